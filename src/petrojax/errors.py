@@ -1,0 +1,22 @@
+"""The two ways a request fails. Messages are written for the user, who sees no traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+__all__ = ["CalculationError", "InputError"]
+
+
+class InputError(ValueError):
+    """A file, name or value cannot be used. The command exits with status 2."""
+
+
+class CalculationError(RuntimeError):
+    """The input was sound, but a calculation failed. The command exits with status 1."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`, with the nearest one or else all of them."""
+    known = list(known)
+    nearest = difflib.get_close_matches(name, known, n=1)
+    remedy = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."
+    return f"unknown {kind} '{name}'. {remedy}"
