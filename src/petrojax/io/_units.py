@@ -1,0 +1,117 @@
+"""Units as engineers spell them, turned into a conversion to a column's own unit."""
+
+import functools
+import re
+import unicodedata
+from typing import Any, NamedTuple
+
+ATMOSPHERE = 101_325.0
+
+_FRACTIONS = {
+    **dict.fromkeys(
+        ("", "-", "--", "1", "frac", "fraction", "dimensionless", "unitless", "none", "v/v"), 1.0
+    ),
+    **dict.fromkeys(("%", "pct", "percent", "per cent", "vol%", "vol %", "%vol"), 0.01),
+}
+
+# Field spellings, in lower case, that pint lacks or reads otherwise: its "cp" is a cup, its "mil" an angle.
+_SPELLINGS = {
+    "cp": "centipoise",
+    "cps": "centipoise",
+    "lbm": "pound",
+    "lbs": "pound",
+    "ppg": "pound/gallon",
+    "pcf": "pound/foot**3",
+    "psf": "lbf/foot**2",
+    "mil": "thou",
+    "bbl": "oil_barrel",
+    "mps": "m/s",
+    "n": "newton",
+    "pa": "Pa",
+    "kpa": "kPa",
+    "pas": "Pa*s",
+    "mpas": "mPa*s",
+    "μpas": "uPa*s",
+    "°": "degree",
+    "°c": "degC",
+    "°f": "degF",
+    "°r": "degR",
+    '"': "inch",
+}
+
+_FACTOR = re.compile(r'([/*.· ]*)(°?[^\W\d_]+(?:2O)?|[°"])(?:\^|\*\*)?(-?\d)?')
+_REFERENCE = re.compile(r"(psi|bar|pa) ?\(?(g|gauge|a|abs|absolute)\b\)?(?=/|$)", re.IGNORECASE)
+
+
+class UnitError(ValueError):
+    """A unit cannot be used. The message gives the cause, and the caller adds the place."""
+
+
+class Conversion(NamedTuple):
+    """A value in the wanted unit is `scale * value + offset`."""
+
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+def conversion(unit: str, wanted: str, *, absolute: bool = False) -> Conversion:
+    """How to turn values in `unit` into `wanted`. `absolute` marks a pressure measured from vacuum."""
+    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit)).strip()
+    text = re.sub("[−–—]", "-", text)
+    if text == wanted:
+        return Conversion()
+    if wanted == "-" and text.lower() in _FRACTIONS:
+        return Conversion(_FRACTIONS[text.lower()])
+    if not text:
+        raise UnitError("the unit is missing")
+    if text.lower() in _FRACTIONS:
+        raise UnitError(f"'{unit}' cannot be converted to {wanted}")
+    if absolute and text.lower() == "psi":
+        raise UnitError("psi may be absolute (psia) or gauge (psig)")
+
+    reference = _REFERENCE.search(text)
+    is_gauge = absolute and reference is not None and reference[2].lower().startswith("g")
+    scale, offset = _convert(_REFERENCE.sub(r"\1", text), wanted)
+    return Conversion(scale, offset + ATMOSPHERE * is_gauge)
+
+
+def _convert(text: str, wanted: str) -> Conversion:
+    target = _parse(wanted)
+    # Case tells mPa from MPa, so the spelling as typed goes first; the other serves headers in capitals.
+    units = [_parse(text), _parse(re.sub(r"mpa\W*s", "mpas", text.lower()))]
+    registry = _registry()
+    for unit in units:
+        # Root units, unlike dimensions, tell an angle from a fraction.
+        if unit is not None and registry.get_root_units(unit)[1] == registry.get_root_units(target)[1]:
+            scale = registry.get_root_units(unit)[0] / registry.get_root_units(target)[0]
+            return Conversion(float(scale), float(registry.convert(0.0, unit, target)))
+    if all(unit is None for unit in units):
+        raise UnitError(f"'{text}' is not a known unit")
+    raise UnitError(f"'{text}' cannot be converted to {wanted}")
+
+
+def _parse(text: str) -> Any:
+    """The pint unit, or None. Pint sees only single words, since it would evaluate any arithmetic."""
+    import pint
+
+    if text == "-":
+        return _registry().dimensionless
+    text = re.sub(r"[ _]per[ _]", "/", text)
+    text = re.sub(r"[()]|\.$", "", re.sub(r"[⋅×•]|-(?=[^\W\d])", "*", text))
+    if len(text) > 40 or not text or _FACTOR.sub("", text):
+        return None
+    factors, sign = [], 1
+    for separator, word, power in _FACTOR.findall(text):
+        sign = -1 if "/" in separator else sign  # kg/m.s means kg/(m s)
+        factors.append(f"({_SPELLINGS.get(word.lower(), word)})**{sign * int(power or 1)}")
+    try:
+        return _registry().parse_units("*".join(factors))
+    except (pint.PintError, ValueError, KeyError):
+        return None
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

@@ -1,0 +1,81 @@
+"""A column's cells turned into checked values in the column's own unit."""
+
+import re
+
+import numpy as np
+
+from petrojax.errors import unknown_name
+from petrojax.io._cells import TEXT
+from petrojax.io._columns import Column, name_key
+from petrojax.io._headers import Heading
+from petrojax.io._numbers import CellError, Notation, is_blank
+
+_ROUNDING = 2e-4  # lets 1.571 rad pass as 90°
+_LONGEST_LABEL = 200
+_NUMBER_AND_UNIT = re.compile(r"([+\-−]?[\d.,]+(?:[eE][+-]?\d+)?)\s*[\[(]?(.*?)[\])]?")
+
+
+def read_numbers(heading: Heading, numbers: np.ndarray, text: np.ndarray) -> np.ndarray:
+    """Convert and check the numbers that `Notation.read` made of some cells."""
+    column = heading.column
+    scale, offset = heading.conversion()
+    is_percent = np.strings.endswith(text, "%")
+    if column.unit != "-" and is_percent.any():
+        index = int(is_percent.argmax())
+        raise CellError(index, f"'{text[index]}' is in per cent. Give it in {heading.unit}.")
+    with np.errstate(over="ignore"):
+        values = np.where(is_percent | (scale == 0.01), numbers / 100, numbers * scale) + offset
+    if heading.is_complement:
+        values = 1 - values
+
+    low, high = column.limits
+    outside = (
+        (values < low - _ROUNDING * abs(low)) | (values > high + _ROUNDING * abs(high)) | np.isinf(values)
+    )
+    if outside.any():
+        index = int(outside.argmax())
+        unit = "" if column.unit == "-" else f" {column.unit}"
+        remedy = (
+            "If it is in per cent, give the unit as %."
+            if not unit and scale == 1
+            else "Check the value and its unit."
+        )
+        raise CellError(
+            index,
+            f"{text[index].strip()} makes {column.name} {values[index]:.6g}{unit}, "
+            f"outside the possible {low:g} to {high:g}{unit}. {remedy}",
+        )
+    return values.clip(low, high)
+
+
+def read_labels(column: Column, cells: np.ndarray) -> np.ndarray:
+    """Text without surrounding space, in its standard spelling where the column has choices."""
+    cells = np.strings.strip(cells)
+    typed = np.where(is_blank(cells), "", cells).tolist()
+    standard = {
+        name_key(name): choice for choice, names in column.choices.items() for name in (choice, *names)
+    }
+    labels = {"": ""}
+    for cell in filter(None, dict.fromkeys(typed)):
+        if len(cell) > _LONGEST_LABEL:
+            raise CellError(typed.index(cell), f"the text is over {_LONGEST_LABEL} characters. Shorten it.")
+        if standard and name_key(cell) not in standard:
+            raise CellError(typed.index(cell), unknown_name(column.name, cell, column.choices))
+        labels[cell] = standard[name_key(cell)] if standard else cell
+    return np.array([labels[cell] for cell in typed], str)
+
+
+def read_setting(heading: Heading, text: str) -> np.ndarray:
+    """The one value of `--set name=text`. A bare number is in the column's own unit."""
+    column = heading.column
+    if is_blank(np.array([text.strip()], TEXT)).all():
+        raise CellError(0, "the value is missing. Give one after the equals sign.")
+    if column.unit is None:
+        return read_labels(column, np.array([text], TEXT))
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    if match is None:
+        raise CellError(0, f"'{text}' is not a number. Give a number and its unit, such as {column.unit}.")
+    unit = text.strip()[match.end(1) :].strip() if "(" in match[2] else match[2]
+    cells = np.array([match[1]], TEXT)
+    numbers, cells, _ = Notation.of([cells], is_typed=True).read(cells)
+    return read_numbers(Heading(column, heading.name, unit or heading.unit or column.unit), numbers, cells)
