@@ -54,8 +54,8 @@ def read_parquet(path: Path, content: bytes) -> Cells:
             size=sum(group.total_byte_size for group in groups),
             cells=sum(group.column(i).num_values for group in groups for i in range(group.num_columns)),
         )
-        table = pq.ParquetFile(io.BytesIO(content), read_dictionary=metadata.schema.names).read()
-        text = np.empty((table.num_rows + 1, table.num_columns), TEXT)
+        table = pq.ParquetFile(io.BytesIO(content), read_dictionary=range(metadata.num_columns)).read()
+        text = np.empty((table.num_rows + 1, table.num_columns), TEXT, order="F")
         text[0] = table.column_names
         for index, column in enumerate(table.columns):
             text[1:, index] = as_text(column)

@@ -1,5 +1,6 @@
 """What a table may hold: each column's unit, limits and the names that engineers give it."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -13,6 +14,7 @@ _GREEK = str.maketrans(
 _FILLERS = {"measured", "meas", "observed", "experimental", "exp", "of", "the", "flow"}
 
 
+@functools.lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A name without its case, punctuation and filler words: `U_SG` and `measured Usg` give `usg`."""
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold().translate(_GREEK))

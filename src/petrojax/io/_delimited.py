@@ -43,7 +43,7 @@ def read_delimited(path: Path, content: bytes, score: Score) -> Cells:
         padded = [row if len(row) == width else row + [""] * (width - len(row)) for row in fields]
         blocks.append(np.array(padded, TEXT))
 
-    text = np.empty((len(rows), widest), TEXT)
+    text = np.empty((len(rows), widest), TEXT, order="F")  # all later work is by column
     for start, block in zip(itertools.count(0, _BATCH_ROWS), blocks):
         text[start : start + len(block), : block.shape[1]] = block
     return Cells(text, np.array(rows), np.array(widths), notes)
@@ -94,8 +94,10 @@ def _as_utf8(path: Path, content: bytes) -> tuple[bytes, tuple[str, ...]]:
         content = content.removeprefix(codecs.BOM_UTF8)
         page = _code_page(content)
         text = content.decode(page, errors="replace")
-        if sample := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text):
-            notes = (f"not UTF-8, so read as {page}; if '{sample[0]}' looks wrong, save it as CSV UTF-8",)
+        doubtful = "\ufffd" if page == "utf-8" else r"[^\x00-\x7f]"
+        if sign := re.search(doubtful, text):
+            sample = " ".join(text[max(sign.start() - 8, 0) : sign.end() + 8].split())
+            notes = (f"not valid UTF-8; read as {page}. If '{sample}' looks wrong, save it as CSV UTF-8",)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS ends a file with Ctrl-Z
     if "\x00" in text or re.search("[\x01-\x08]", text[:4096]):
         raise InputError(f"{path} is not a table. Save it as CSV, TSV, xlsx or Parquet.")
@@ -115,7 +117,10 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    """The likeliest legacy encoding."""
+    """The likeliest encoding of text that is not valid Unicode."""
+    as_utf8 = content.decode(errors="replace")
+    if 2 * as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)):
+        return "utf-8"  # with a few stray bytes
     sample = b" ".join(
         match[0] for match in itertools.islice(re.finditer(rb"[\x80-\xff][^,;\t\r\n]*", content), 500)
     )

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from petrojax.io._columns import Column, name_key
 from petrojax.io._units import Conversion, UnitError, conversion
@@ -37,10 +37,7 @@ class Heading:
     def unit_fits(self) -> bool:
         """Whether the unit is of the right kind. Bare psi is: it is refused later, with its own remedy."""
         try:
-            if self.column.absolute and self.column.unit:
-                conversion(self.unit, self.column.unit)
-            else:
-                self.conversion()
+            replace(self, column=replace(self.column, absolute=False)).conversion()
         except UnitError:
             return False
         return True
@@ -49,11 +46,11 @@ class Heading:
 def split_unit(header: str) -> tuple[str, str]:
     """The name, and the unit in the brackets that end a header, if any."""
     match = _BRACKETED.fullmatch(header) if len(header) <= _LONGEST_HEADER else None
-    if match and name_key(match[1]) and name_key(match[1]) != name_key(header):
-        return match[1], (match[2] or match[3] or match[4] or "").strip()
-    if match and (unit := (match[2] or match[3] or match[4] or "").strip()) and not name_key(unit):
-        return (header, "") if unit.isalpha() else (match[1], unit)  # "(measured)" is no unit, "(%)" is
-    return header, ""
+    if match is None or not name_key(match[1]):
+        return header, ""
+    unit = (match[2] or match[3] or match[4] or "").strip()
+    is_filler = unit.isalpha() and not name_key(unit)  # such as "(measured)"
+    return match[1], "" if is_filler else unit
 
 
 class Vocabulary:
@@ -101,7 +98,7 @@ class Vocabulary:
 
     def count_names(self, row: Sequence[str]) -> int:
         """How many columns a row seems to name. Units are not checked, so this is quick."""
-        cells = (cell.strip() for cell in row if any(map(str.isalpha, cell)))
+        cells = (cell.strip() for cell in row if not cell.lstrip("+-. ")[:1].isdigit())
         return len({found[0].column for cell in cells if (found := next(self.readings(cell), None))})
 
     def doubt(self, header: str) -> tuple[Column, str] | None:

@@ -1,5 +1,6 @@
 """Where the table is in a grid: its header and units, and which rows are data."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -35,7 +36,7 @@ def find_layout(place: str, grid: Cells, vocabulary: Vocabulary) -> Layout:
             f"{place}: no row names a known column. The table needs a header such as {examples}, "
             "with commas, semicolons or tabs between its columns."
         )
-    # A title or comment may mention the names too, but the header has them in cells of their own.
+    # A comment may list the same names as the header.
     top = max(range(len(counts)), key=lambda index: (counts[index], not _is_comment(grid.text[index, 0])))
     headers = [" ".join(cell.split()) for cell in grid.text[top].tolist()]
     headers[0] = headers[0].lstrip("# ") if vocabulary.read(headers[0]) else headers[0]
@@ -100,6 +101,8 @@ def _with_unit(where: str, header: str, cell: str, vocabulary: Vocabulary) -> st
     if not header or not unit or (heading and heading.column.unit is None) or split_unit(header)[1] == unit:
         return header
     if heading and heading.unit:
+        if unit in ("-", heading.unit):
+            return header
         raise InputError(f"{where}, column '{header}': a second unit, '{unit}'. Keep one of the two.")
     return f"{header} [{unit}]"
 
@@ -111,7 +114,7 @@ def _data_rows(body: np.ndarray, numeric: list[int], preamble: list[list[str]]) 
     for index in numeric:
         wordy = wordy[~looks_numeric(body[wordy, index])]
     width = sum(bool(cell.strip()) for cell in preamble[0])
-    for index in wordy:
+    for index in wordy.tolist():
         row = body[index].tolist()
         is_full = 2 * sum(bool(cell.strip()) for cell in row) > width
         is_data[index] = is_full and row not in preamble and not _is_comment(row[0])
@@ -120,16 +123,20 @@ def _data_rows(body: np.ndarray, numeric: list[int], preamble: list[list[str]]) 
     first = body[:, 0]
     is_data &= ~np.strings.startswith(first, "#" if 0 in numeric else "# ") | _is_spreadsheet_error(first)
 
-    for index in np.flatnonzero(is_data)[::-1]:
-        label = next(cell for cell in body[index].tolist() if cell.strip())
-        if name_key(label) not in _SUMMARIES:
-            break
-        is_data[index] = False
+    # Totals end a table. Where they would be half of it, "min" and "max" name cases instead.
+    data = np.flatnonzero(is_data)
+    totals = list(itertools.takewhile(lambda index: _is_summary(body[index].tolist()), data[::-1]))
+    if 2 * len(totals) < len(data):
+        is_data[totals] = False
     return is_data
 
 
+def _is_summary(row: list[str]) -> bool:
+    return name_key(next(cell for cell in row if cell.strip())) in _SUMMARIES
+
+
 def _is_spreadsheet_error(cells: np.ndarray) -> np.ndarray:
-    return np.strings.startswith(cells, "#") & np.strings.isupper(cells)  # #N/A, #DIV/0!, #REF!
+    return np.strings.isupper(cells) & ~np.strings.startswith(cells, "# ")  # #N/A, #DIV/0!, #REF!
 
 
 def _check_widths(
@@ -148,7 +155,7 @@ def _check_widths(
             else "Name every column, and put quotation marks around a cell that holds the delimiter."
         )
         raise InputError(
-            f"{place}, row {rows[index]}: {widths[index]} cells, but the header has {header_width}. {remedy}"
+            f"{place}, row {rows[index]}: the header has {header_width} cells and this row {widths[index]}. {remedy}"
         )
 
 

@@ -1,7 +1,6 @@
 """Numbers as people type them: with decimal commas, thousands separators and words for a blank."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,12 +9,13 @@ import numpy as np
 from petrojax.io._cells import TEXT
 
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "nan", "null", "none"}
-_SIGNS = "+-−–.,eE%'’ \t\xa0\u202f\u2009"
+_SIGNS = "+-.,eE%' "  # ASCII only: NumPy's strip misreads a set with wider characters
+_TYPOGRAPHY = str.maketrans("−–’\xa0\u2009\u202f", "--'   ", "\u200b\ufeff")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
 def _number_pattern(mark: str) -> re.Pattern[str]:
-    decimal, group = re.escape(mark), f"[{_OTHER_MARK[mark]} '’]"
+    decimal, group = re.escape(mark), f"[{_OTHER_MARK[mark]} ']"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?![\deE])|[1-9]\d?(?:,\d\d)+,\d{{3}}"
     return re.compile(rf"[+-]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][+-]?\d+)?(?: ?%)?")
 
@@ -46,12 +46,7 @@ def looks_numeric(cells: np.ndarray) -> np.ndarray:
 
 def _tidy(cell: str) -> str:
     """Without typographic spaces and minus signs, and the apostrophe that marks text in a spreadsheet."""
-    if not cell.isascii():
-        spaces_and_digits = (
-            c if c.isdigit() and not c.isdecimal() else unicodedata.normalize("NFKC", c) for c in cell
-        )
-        cell = re.sub("[−–]", "-", "".join(spaces_and_digits))  # NFKC alone would make 10³ into 103
-    return cell.strip().removeprefix("'")
+    return cell.translate(_TYPOGRAPHY).strip().removeprefix("'")
 
 
 def _marks_that_fit(cell: str) -> list[str]:
@@ -64,7 +59,7 @@ class Notation:
 
     marks: frozenset[str] = frozenset(".")
     is_typed: bool = False
-    """Whether the format stores true numbers. Their points say nothing of the cells that hold text."""
+    """Whether the format stores true numbers. There, a 1.234 is never taken for 1234."""
 
     @classmethod
     def of(cls, columns: Sequence[np.ndarray], *, is_typed: bool) -> "Notation":
@@ -85,10 +80,10 @@ class Notation:
         A blank gives NaN. A per cent sign stays in the respelled cell and is not applied to the number.
         """
         text = cells
-        if self.marks == {","} and (np.strings.find(cells, ".") < 0).all():
+        if "," in self.marks:
+            if len(self.marks) > 1 or (np.strings.find(cells, ".") >= 0).any():
+                return self._read_by_cell(cells)
             text = np.strings.replace(cells, ",", ".")
-        elif "," in self.marks and not self.is_typed:
-            return self._read_by_cell(cells)
         for skip_blanks in (False, True):
             try:
                 filled = ~is_blank(np.strings.strip(text)) if skip_blanks else slice(None)
@@ -112,11 +107,11 @@ class Notation:
                 cause = "is not a number. Correct it or leave it blank, and keep units in the header."
                 raise CellError(typed.index(original), f"'{cell[:40]}' {cause}")
             readings = {
-                mark: re.sub(f"[{_OTHER_MARK[mark]} '’]", "", cell).replace(",", ".") for mark in marks
+                mark: re.sub(f"[{_OTHER_MARK[mark]} ']", "", cell).replace(",", ".") for mark in marks
             }
             if len(set(readings.values())) > 1:
-                marks = ["."] if self.is_typed and "." in cell else list(self.marks)
-                if len(marks) != 1:
+                marks = list(self.marks) or (["."] if "." in cell else [])
+                if len(marks) != 1 or (self.is_typed and marks[0] not in cell):
                     either = " or ".join(readings.values())
                     cause = f"may be {either}. Use one decimal mark throughout, and no thousands separators."
                     raise CellError(typed.index(original), f"'{cell}' {cause}")

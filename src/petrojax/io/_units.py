@@ -29,6 +29,7 @@ _SPELLINGS = {
     "n": "newton",
     "pa": "Pa",
     "kpa": "kPa",
+    "μpa": "uPa",
     "pas": "Pa*s",
     "mpas": "mPa*s",
     "μpas": "uPa*s",

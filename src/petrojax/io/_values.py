@@ -1,6 +1,7 @@
 """A column's cells turned into checked values in the column's own unit."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from petrojax.io._numbers import CellError, Notation, is_blank
 
 _ROUNDING = 2e-4  # lets 1.571 rad pass as 90°
 _LONGEST_LABEL = 200
-_NUMBER_AND_UNIT = re.compile(r"([+\-−]?[\d.,]+(?:[eE][+-]?\d+)?)\s*[\[(]?(.*?)[\])]?")
+_NUMBER_AND_UNIT = re.compile(r"([+\-−]?[\d.,]+(?:[eE][+-]?\d+)?)\s*\[?(.*?)\]?")
 
 
 def read_numbers(heading: Heading, numbers: np.ndarray, text: np.ndarray) -> np.ndarray:
@@ -35,11 +36,8 @@ def read_numbers(heading: Heading, numbers: np.ndarray, text: np.ndarray) -> np.
     if outside.any():
         index = int(outside.argmax())
         unit = "" if column.unit == "-" else f" {column.unit}"
-        remedy = (
-            "If it is in per cent, give the unit as %."
-            if not unit and scale == 1
-            else "Check the value and its unit."
-        )
+        is_fraction = column.unit == "-" and scale == 1
+        remedy = "If it is in per cent, give the unit as %." if is_fraction else "Check it and its unit."
         raise CellError(
             index,
             f"{text[index].strip()} makes {column.name} {values[index]:.6g}{unit}, "
@@ -49,19 +47,19 @@ def read_numbers(heading: Heading, numbers: np.ndarray, text: np.ndarray) -> np.
 
 
 def read_labels(column: Column, cells: np.ndarray) -> np.ndarray:
-    """Text without surrounding space, in its standard spelling where the column has choices."""
-    cells = np.strings.strip(cells)
-    typed = np.where(is_blank(cells), "", cells).tolist()
+    """Text with tidy spacing, in its standard spelling where the column has choices."""
+    typed = np.where(is_blank(np.strings.strip(cells)), "", cells).tolist()
     standard = {
         name_key(name): choice for choice, names in column.choices.items() for name in (choice, *names)
     }
     labels = {"": ""}
     for cell in filter(None, dict.fromkeys(typed)):
-        if len(cell) > _LONGEST_LABEL:
+        tidy = " ".join(unicodedata.normalize("NFC", cell).split())  # so that a study has one spelling
+        if len(tidy) > _LONGEST_LABEL:
             raise CellError(typed.index(cell), f"the text is over {_LONGEST_LABEL} characters. Shorten it.")
         if standard and name_key(cell) not in standard:
-            raise CellError(typed.index(cell), unknown_name(column.name, cell, column.choices))
-        labels[cell] = standard[name_key(cell)] if standard else cell
+            raise CellError(typed.index(cell), unknown_name(column.name, tidy, column.choices))
+        labels[cell] = standard[name_key(cell)] if standard else tidy
     return np.array([labels[cell] for cell in typed], str)
 
 
@@ -75,7 +73,7 @@ def read_setting(heading: Heading, text: str) -> np.ndarray:
     match = _NUMBER_AND_UNIT.fullmatch(text.strip())
     if match is None:
         raise CellError(0, f"'{text}' is not a number. Give a number and its unit, such as {column.unit}.")
-    unit = text.strip()[match.end(1) :].strip() if "(" in match[2] else match[2]
+    unit = match[2] or heading.unit or column.unit
     cells = np.array([match[1]], TEXT)
     numbers, cells, _ = Notation.of([cells], is_typed=True).read(cells)
-    return read_numbers(Heading(column, heading.name, unit or heading.unit or column.unit), numbers, cells)
+    return read_numbers(Heading(column, heading.name, unit), numbers, cells)

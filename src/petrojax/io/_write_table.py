@@ -1,6 +1,5 @@
 """Write a table back with columns added."""
 
-import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
@@ -17,6 +16,7 @@ from petrojax.io._table import Table
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _PREDICTED = "predicted_"
 _BATCH_ROWS = 4096
+_NEEDS_QUOTES = re.compile(r'["\r\n;]|^ ')  # some spreadsheets split at semicolons
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?%?\s*\Z))")
 
 
@@ -63,27 +63,32 @@ def _earlier_predictions(headers: Sequence[str], added: Mapping[str, np.ndarray]
     return stale
 
 
-def _as_delimited(headers: Sequence[str], columns: Sequence[np.ndarray], delimiter: str) -> bytes:
-    content = io.BytesIO()
-    file = io.TextIOWrapper(content, encoding="utf-8", newline="", write_through=False)
-    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(_fields(np.array(headers, TEXT)))
+def _as_delimited(headers: Sequence[str], columns: Sequence[np.ndarray], delimiter: str) -> str:
+    """Joined column by column, which is several times as fast as the csv module."""
+    parts = [delimiter.join(_fields(np.array(headers, TEXT), delimiter))]
     for start in range(0, len(columns[0]), _BATCH_ROWS):
-        writer.writerows(zip(*(_fields(each[start : start + _BATCH_ROWS]) for each in columns), strict=True))
-    file.flush()
-    return content.getvalue()
+        fields = [_fields(column[start : start + _BATCH_ROWS], delimiter) for column in columns]
+        parts.append("\n".join(map(delimiter.join, zip(*fields, strict=True))))
+    return "\n".join([*parts, ""])
 
 
-def _fields(values: np.ndarray) -> list:
-    """Blanks for NaN, and an apostrophe before text that a spreadsheet would run as a formula."""
-    fields = values.tolist()
-    if values.dtype.kind == "f":
-        for index in np.flatnonzero(np.isnan(values)):
-            fields[index] = ""
-    elif values.dtype.kind in "OTU" and "".join(fields).encode().translate(None, b"0123456789.-"):
-        guarded = {cell: f"'{cell}" for cell in set(fields) if _FORMULA.match(cell)}
-        return [guarded.get(cell, cell) for cell in fields] if guarded else fields
-    return fields
+def _fields(values: np.ndarray, delimiter: str) -> list[str]:
+    if values.dtype.kind not in "OTU":
+        return ["" if number != number else repr(number) for number in values.tolist()]
+    cells = values.tolist()
+    if not "".join(cells).encode().translate(None, b"0123456789."):
+        return cells
+    escaped = {cell: _escape(cell, delimiter) for cell in set(cells)}
+    return [escaped[cell] for cell in cells]
+
+
+def _escape(cell: str, delimiter: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if _FORMULA.match(cell):
+        cell = f"'{cell}"
+    if delimiter in cell or _NEEDS_QUOTES.search(cell):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell
 
 
 def _typed(cells: np.ndarray) -> np.ndarray:
