@@ -40,8 +40,9 @@ def read_delimited(path: Path, content: bytes, score: Score) -> Cells:
         width = max(map(len, fields))
         widest = max(widest, width)
         check_size(path, cells=len(rows) * widest)
-        padded = [row if len(row) == width else row + [""] * (width - len(row)) for row in fields]
-        blocks.append(np.array(padded, TEXT))
+        padded = (row if len(row) == width else row + [""] * (width - len(row)) for row in fields)
+        cells = list(itertools.chain.from_iterable(padded))
+        blocks.append(np.array(cells, TEXT).reshape(-1, width))
 
     text = np.empty((len(rows), widest), TEXT, order="F")  # all later work is by column
     for start, block in zip(itertools.count(0, _BATCH_ROWS), blocks):
@@ -100,7 +101,7 @@ def _as_utf8(path: Path, content: bytes) -> tuple[bytes, tuple[str, ...]]:
             notes = (f"not valid UTF-8; read as {page}. If '{sample}' looks wrong, save it as CSV UTF-8",)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS ends a file with Ctrl-Z
     if "\x00" in text or re.search("[\x01-\x08]", text[:4096]):
-        raise InputError(f"{path} is not a table. Save it as CSV, TSV, xlsx or Parquet.")
+        raise InputError(f"{path} is not a table: it holds binary data. Save it as CSV, xlsx or Parquet.")
     return text.encode(), notes
 
 

@@ -154,9 +154,8 @@ def _check_widths(
             if widths[index] < named
             else "Name every column, and put quotation marks around a cell that holds the delimiter."
         )
-        raise InputError(
-            f"{place}, row {rows[index]}: the header has {header_width} cells and this row {widths[index]}. {remedy}"
-        )
+        cause = f"the header has {header_width} cells and this row {widths[index]}"
+        raise InputError(f"{place}, row {rows[index]}: {cause}. {remedy}")
 
 
 def _list_rows(rows: Sequence[int]) -> str:

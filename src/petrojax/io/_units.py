@@ -106,9 +106,11 @@ def _parse(text: str) -> Any:
         sign = -1 if "/" in separator else sign  # kg/m.s means kg/(m s)
         factors.append(f"({_SPELLINGS.get(word.lower(), word)})**{sign * int(power or 1)}")
     try:
-        return _registry().parse_units("*".join(factors))
+        unit = _registry().parse_units("*".join(factors))
+        _registry().get_root_units(unit)  # fails for a product with a logarithmic unit
     except (pint.PintError, ValueError, KeyError):
         return None
+    return unit
 
 
 @functools.cache

@@ -23,7 +23,7 @@ _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*[^/>])>")  # an empty cell closes its own tag
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, LookupError, EOFError, RuntimeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, EOFError, RuntimeError, ValueError)
 
 
 def read_workbook(path: Path, content: bytes, score: Score, sheet: str | None) -> Cells:
@@ -50,6 +50,8 @@ def read_workbook(path: Path, content: bytes, score: Score, sheet: str | None) -
         sheets = {name: read(name) for name in ([sheet] if sheet else visible) if name in parts}
         scores = {name: score(text[:HEADER_SEARCH_ROWS].tolist()) for name, text in sheets.items()}
         chosen = sorted(scores, key=lambda name: -scores[name])[0]
+    except InputError:
+        raise
     except (CalamineError, *_DAMAGE):
         raise InputError(
             f"{path} is damaged, or not an xlsx workbook. Save it again as xlsx or CSV."
