@@ -1,0 +1,95 @@
+"""The closed forms of a cubic equation of state that the flash spends its time in.
+
+Here components lie on the first axis and rows on the last, which is the order that vectorizes.
+Volume shift is left out: it changes every phase's fugacity alike.
+"""
+
+import functools
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+# What the vapour root may cost in G/RT above the liquid root, and still be chosen.
+STABLE, VAPOR, LIQUID = 0.0, 1e300, -1e300
+
+
+class Cubic(NamedTuple):
+    """An equation of state at given temperatures and pressures, in dimensionless form."""
+
+    root_a: Array  # √(aP)/RT of each component
+    b: Array  # bP/RT of each component
+    affinity: Array  # 1 - kij
+    deltas: tuple[float, float]  # P = RT/(v - b) - a/((v + δ₁b)(v + δ₂b))
+
+    def mix(self, x: Array) -> tuple[Array, Array, Array]:
+        """The mixture's A and B, and each component's attraction Σⱼ Aᵢⱼxⱼ."""
+        attraction = self.root_a * jnp.tensordot(self.affinity, self.root_a * x, 1)
+        return (x * attraction).sum(0), (x * self.b).sum(0), attraction
+
+    def compressibility(self, x: Array, leaning: ArrayLike = STABLE) -> Array:
+        a, b, _ = self.mix(x)
+        return _compressibility(self.deltas, a, b, leaning)
+
+    def log_fugacity(self, x: Array, leaning: ArrayLike = STABLE) -> tuple[Array, Array]:
+        """ln φ at mole fractions `x`, and the packing b/v, which tells a liquid from a gas."""
+        a, b, attraction = self.mix(x)
+        z = _compressibility(self.deltas, a, b, leaning)
+        high, low = self.deltas
+        cohesion = jnp.log((z + high * b) / (z + low * b)) / ((high - low) * b)
+        return self.b * ((z - 1 + a * cohesion) / b) - 2 * cohesion * attraction - jnp.log(z - b), b / z
+
+    def with_phase_axis(self) -> "Cubic":
+        """The same, for compositions of shape (components, phases, rows)."""
+        return self._replace(root_a=self.root_a[:, None], b=self.b[:, None])
+
+
+def _coefficients(deltas: tuple[float, float], a: Array, b: Array) -> tuple[Array, Array, Array]:
+    """Of Z³ + c₂Z² + c₁Z + c₀ = 0."""
+    u, w = deltas[0] + deltas[1], deltas[0] * deltas[1]
+    return (u - 1) * b - 1, a + ((w - u) * b - u) * b, -b * (a + w * b * (1 + b))
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _compressibility(deltas: tuple[float, float], a: Array, b: Array, leaning: ArrayLike) -> Array:
+    c2, c1, c0 = _coefficients(deltas, a, b)
+    first = _outer_root(c2, c1, c0)
+    # Vieta's relations keep the digits of a liquid root that is far smaller than the vapour root.
+    product = -c0 / first
+    total = (c1 - product) / first
+    discriminant = total**2 - 4 * product
+    larger = (total + jnp.sqrt(jnp.abs(discriminant))) / 2
+    smaller = product / larger
+    has_three = (discriminant > 0) & (total > 0) & (smaller > b)
+    only = jnp.where(first > b, first, larger)
+    vapor = jnp.where(has_three, jnp.maximum(only, larger), only)
+    liquid = jnp.where(has_three, jnp.minimum(only, smaller), only)
+
+    high, low = deltas
+    ratio = (vapor + high * b) * (liquid + low * b) / ((vapor + low * b) * (liquid + high * b))
+    cost = vapor - liquid - jnp.log((vapor - b) / (liquid - b)) - a / ((high - low) * b) * jnp.log(ratio)
+    return jnp.where(cost < leaning, vapor, liquid)
+
+
+@_compressibility.defjvp
+def _compressibility_jvp(deltas: tuple[float, float], primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+    z = _compressibility(deltas, *primals)
+    (c2, c1, _), (d2, d1, d0) = jax.jvp(functools.partial(_coefficients, deltas), primals[:2], tangents[:2])
+    return z, ((d2 * z + d1) * z + d0) * (-1 / ((3 * z + 2 * c2) * z + c1))
+
+
+def _outer_root(c2: Array, c1: Array, c0: Array) -> Array:
+    """The real root farthest from the inflection point, which is always simple.
+
+    Halley's method from a close estimate is several times faster than Cardano's cube roots and cosines.
+    """
+    p = c1 - c2**2 / 3
+    q = c0 + c2 * (2 * c2**2 - 9 * c1) / 27
+    size = jnp.abs(q) + 1e-300
+    t = jnp.sqrt(jnp.maximum(-p, 0) + jnp.exp(jnp.log(size) * (2 / 3)))
+    for _ in range(3):
+        value, slope = (t**2 + p) * t - size, 3 * t**2 + p
+        t -= value * slope / (slope**2 - 3 * t * value)
+    return jnp.where(q < 0, t, -t) - c2 / 3

@@ -1,0 +1,54 @@
+"""The material balance of two phases. Components lie on the first axis, and K = y/x."""
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+
+def solve_fraction(z: Array, k: Array, start: Array, wanted: Array) -> Array:
+    """The fraction β of phase y, held within [0, 1], for which Σ z (K - 1)/(1 + β (K - 1)) is zero.
+
+    Newton's method is applied to the reciprocals of that sum's positive and negative parts. They have no
+    poles and are nearly linear in β: for two components, exactly.
+    """
+    excess = k - 1
+
+    def step(carry: tuple) -> tuple:
+        beta, low, high, running, count = carry
+        ratio = excess / (1 - beta + beta * k)
+        rising, falling = jnp.maximum(ratio, 0), jnp.maximum(-ratio, 0)
+        up, down = (z * rising).sum(0) + 1e-150, (z * falling).sum(0) + 1e-150
+        slope = (z * rising**2).sum(0) / up**2 + (z * falling**2).sum(0) / down**2
+        newton = jnp.clip(beta + (1 / down - 1 / up) / (slope + 1e-150), 0, 1)
+        low, high = jnp.where(up > down, beta, low), jnp.where(up > down, high, beta)
+        is_close = jnp.abs(newton - beta) <= 1e-8 * jnp.minimum(beta, 1 - beta) + 1e-16 * beta
+        halfway = (jnp.maximum(low, 0) + jnp.minimum(high, 1)) / 2
+        moved = jnp.where(is_close | (newton > low) & (newton < high), newton, halfway)
+        return jnp.where(running, moved, beta), low, high, running & ~is_close, count + 1
+
+    bracket = jnp.full_like(start, -1), jnp.full_like(start, 2)
+    return lax.while_loop(lambda c: c[3].any() & (c[4] < 60), step, (start, *bracket, wanted, 0))[0]
+
+
+def compositions(z: Array, k: Array, beta: Array) -> Array:
+    """x and y, stacked on the second axis."""
+    x = z / (1 - beta + beta * k)
+    return jnp.stack([x, k * x], 1)
+
+
+@jax.custom_jvp
+def known_fraction(z: Array, k: Array, beta: Array) -> Array:
+    """`beta`, which solves the balance, with its derivatives. It has none where every K is 1."""
+    return beta
+
+
+@known_fraction.defjvp
+def _known_fraction_jvp(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+    def balance(z: Array, k: Array, beta: Array) -> Array:
+        return (z * (k - 1) / (1 - beta + beta * k)).sum(0)
+
+    z, k, _ = primals
+    beta = known_fraction(*primals)
+    _, slope = jax.jvp(lambda beta: balance(z, k, beta), (beta,), (jnp.ones_like(beta),))
+    _, change = jax.jvp(lambda z, k: balance(z, k, beta), (z, k), tangents[:2])
+    return beta, change * (-1 / jnp.where(slope == 0, 1.0, slope))
