@@ -14,6 +14,10 @@ from jax.typing import ArrayLike
 
 # What the vapour root may cost in G/RT above the liquid root, and still be chosen.
 STABLE, VAPOR, LIQUID = 0.0, 1e300, -1e300
+# Where both roots are equally stable, as in a boiling pure compound, these break the tie.
+SATURATED_VAPOR, SATURATED_LIQUID = 1e-6, -1e-6
+
+DENSE = 1 / 3.9  # the packing b/v at a critical point
 
 
 class Cubic(NamedTuple):

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ._cubic import LIQUID, STABLE, VAPOR
+from ._cubic import DENSE, LIQUID, STABLE, VAPOR
 from ._descent import MAX_STEPS, Descent, Hessian, downhill, start_descent
 from ._eos import CubicEOS
 from ._rows import iterate
@@ -25,10 +25,14 @@ class Stability(NamedTuple):
 
 
 def stability(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, wanted: Array) -> Stability:
-    """Search from a lighter and from a heavier trial phase. `z` has shape (components, rows)."""
+    """Search from a lighter and from a heavier trial phase. `z` has shape (components, rows).
+
+    An aqueous phase does not count: the three-phase flash looks for that one itself.
+    """
     log_phi, packing = eos._cubic(temperature, pressure).log_fugacity(z)
     wilson = eos._log_wilson_pressure(temperature[:, None]).T - jnp.log(pressure)
-    is_dense = packing > 1 / 3.9
+    heavy = -wilson if eos._water is None else (-wilson).at[eos._water].set(-_LARGEST_LOG_K / 3)
+    is_dense = packing > DENSE
 
     def stepper(data: tuple) -> Callable[[Descent], Descent]:
         temperature, pressure, z, log_phi, is_lighter = data
@@ -51,7 +55,9 @@ def stability(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, want
             product = ((y - z) * gradient).sum(0)
             is_trivial = (distance < 1e-3) & (jnp.abs(2 * distance - product) < 0.1 * product)
             is_stationary = (y * gradient**2).sum(0) < jnp.maximum(1e-4 * distance, 1e-11) ** 2
-            running = (distance > _UNSTABLE) & ~((is_trivial | is_stationary) & (state.count > 0))
+            aqueous = is_aqueous(eos, y, packing)
+            distance = jnp.where(aqueous, _NEAR_SATURATION, distance)
+            running = (distance > _UNSTABLE) & ~aqueous & ~((is_trivial | is_stationary) & (state.count > 0))
             moved = downhill(
                 state, distance, gradient, Hessian(nonideal, y), newton=running & (state.count > 1)
             )
@@ -65,7 +71,7 @@ def stability(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, want
 
     def one_trial(so_far: Stability, is_lighter: Array) -> tuple[Stability, None]:
         running = wanted & ~so_far.unstable
-        start = start_descent(jnp.where(is_lighter, wilson, -wilson), packing, running)
+        start = start_descent(jnp.where(is_lighter, wilson, heavy), packing, running)
         end = iterate(stepper, (temperature, pressure, z, log_phi, is_lighter), start)
         unstable = end.energy <= _UNSTABLE
         # Beside a saturation line the incipient phase names the feed, so that no fraction jumps there.
@@ -82,6 +88,10 @@ def stability(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, want
     nothing = Stability(jnp.zeros_like(wanted), jnp.zeros_like(z), is_dense & is_cold, jnp.ones_like(wanted))
     result, _ = lax.scan(one_trial, nothing, jnp.stack([is_dense, ~is_dense]))
     return result._replace(converged=result.converged | result.unstable)
+
+
+def is_aqueous(eos: CubicEOS, x: Array, packing: Array) -> Array:
+    return jnp.zeros(packing.shape, bool) if eos._water is None else (x[eos._water] > 0.5) & (packing > DENSE)
 
 
 def bounded_exp(log_k: Array) -> Array:

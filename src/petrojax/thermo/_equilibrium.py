@@ -1,0 +1,127 @@
+"""The equations that any set of phases in equilibrium obeys, whichever search found them.
+
+With eᵢₖ = 1/φᵢₖ, the balance gives phase k the fractions zᵢ eᵢₖ / Σₗ βₗ eᵢₗ. They sum to one in a phase that
+is present, and β is zero in one that is not. Two specifications close the system. It stays regular for a
+boiling pure compound and for absent components, so every flash can take its derivatives from it.
+"""
+
+import functools
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from petrojax.numerics import Status
+
+from ._cubic import LIQUID, SATURATED_LIQUID, SATURATED_VAPOR
+from ._eos import CubicEOS
+from ._implicit import known_root
+from ._mixture import mixture
+from ._rows import Feed, choose
+from ._split import Split, blank_failures
+
+
+class Phases(NamedTuple):
+    """A search's result, with rows first, then vapour, liquid and aqueous phase, then components."""
+
+    temperature: Array
+    pressure: Array
+    fractions: Array
+    compositions: Array
+    present: Array
+    status: Array
+
+    def as_split(self) -> Split:
+        fractions, present = self.fractions, self.present
+        y, x, w = jnp.unstack(self.compositions, axis=-2)
+        has_y, has_x, has_w = jnp.unstack(present, axis=-1)
+        x = choose(has_x, x, choose(has_y, y, w))
+        y, w = choose(has_y, y, x), choose(has_w, w, x)
+        return Split(
+            self.temperature,
+            self.pressure,
+            fractions[..., 0],
+            fractions[..., 2],
+            x,
+            y,
+            w,
+            present.sum(-1),
+            self.status,
+        )
+
+
+def measure(name: str, eos: CubicEOS, split: Split) -> Array:
+    """A quantity that a flash can be given."""
+    return getattr(split if name in Split._fields else mixture(eos, split), name)
+
+
+def log_fugacity(
+    eos: CubicEOS, temperature: Array, pressure: Array, compositions: Array
+) -> tuple[Array, Array]:
+    """ln φ and packing of phases laid out as in `Phases`."""
+    leaning = jnp.array([SATURATED_VAPOR, SATURATED_LIQUID, LIQUID])[: compositions.shape[-2]]
+    cubic = eos._cubic(temperature[..., None], pressure[..., None])
+    log_phi, packing = cubic.log_fugacity(jnp.moveaxis(compositions, -1, 0), leaning)
+    return jnp.moveaxis(log_phi, 0, -1), packing
+
+
+def with_derivatives(eos: CubicEOS, feed: Feed, names: tuple[str, str], found: Phases) -> Split:
+    """The finished result of a flash whose `feed.values` specify the quantities in `names`."""
+    solved = feed.valid & (found.status == Status.SUCCESS)
+    alone = jnp.array([True, False, False])
+    harmless = Phases(*jnp.array([300.0, 1e5]), 1.0 * alone, feed.z[:, None], alone, found.status)
+    found = lax.stop_gradient(choose(solved, found, jax.tree.map(_like, harmless, found)))
+    count = 2 if eos._water is None else 3
+    log_phi, _ = log_fugacity(lax.stop_gradient(eos), *found[:2], found.compositions[:, :count])
+    unknowns = jnp.column_stack(
+        [*found[:2], found.fractions[:, :count], log_phi.reshape(len(solved), feed.z.shape[1] * count)]
+    )
+
+    def one_row(row: tuple) -> Phases:
+        z, values, present, unknowns, solved = row
+        root = known_root(functools.partial(_residual, names), (eos, z, values, present), unknowns, solved)
+        return _unpack(z, present, root)[0]
+
+    phases = lax.map(one_row, (feed.z, feed.values, found.present[:, :count], unknowns, solved))
+    return feed.restore(blank_failures(phases._replace(status=found.status).as_split(), feed.valid))
+
+
+def _like(value: Array, model: Array) -> Array:
+    return jnp.broadcast_to(value, model.shape)
+
+
+def _unpack(z: Array, present: Array, unknowns: Array) -> tuple[Phases, Array, Array]:
+    count = len(present)
+    fractions, log_phi = unknowns[2 : 2 + count], unknowns[2 + count :].reshape(count, -1)
+    lowest = jnp.where(present[:, None], log_phi, jnp.inf).min(0)
+    affinity = jnp.exp(jnp.where(present[:, None], jnp.maximum(lowest - log_phi, -300), 0.0))
+    amounts = z * affinity / (fractions @ affinity)
+    totals = amounts.sum(1)
+    slots = jnp.minimum(jnp.arange(3), count - 1)
+    exists = jnp.arange(3) < count
+    phases = Phases(
+        unknowns[0],
+        unknowns[1],
+        fractions[slots] * exists,
+        (amounts / totals[:, None])[slots],
+        present[slots] & exists,
+        jnp.array(Status.SUCCESS),
+    )
+    return phases, log_phi, totals
+
+
+def _residual(names: tuple[str, str], given: tuple, unknowns: Array) -> Array:
+    eos, z, values, present = given
+    phases, log_phi, totals = _unpack(z, present, unknowns)
+    count = len(present)
+    actual, _ = log_fugacity(eos, phases.temperature, phases.pressure, phases.compositions[:count])
+    split = phases.as_split()
+    return jnp.concatenate(
+        [
+            jnp.stack([measure(name, eos, split) - value for name, value in zip(names, values, strict=True)]),
+            jnp.where(present, totals - 1, phases.fractions[:count]),
+            # An absent phase's coefficients are pinned: only this equation's derivatives are ever used.
+            (log_phi - jnp.where(present[:, None], actual, 0.0)).ravel(),
+        ]
+    )

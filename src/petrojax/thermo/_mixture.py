@@ -1,0 +1,84 @@
+"""The properties of phases in equilibrium, one by one and in total."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from . import _transport, _water
+from ._cubic import LIQUID, SATURATED_LIQUID, SATURATED_VAPOR
+from ._eos import CubicEOS, unnamed
+from ._phase import Aqueous, Phase
+from ._rows import checked_inputs
+from ._split import Split
+
+
+class Mixture(NamedTuple):
+    """The phases of a `Split`. Totals are per mole of feed, and tensions are in N/m."""
+
+    split: Split
+    vapor: Phase
+    liquid: Phase
+    aqueous: Phase | None  # None without water among the components
+
+    @property
+    def molar_mass(self) -> Array:
+        return self._total("molar_mass")
+
+    @property
+    def molar_volume(self) -> Array:
+        return self._total("molar_volume")
+
+    @property
+    def density(self) -> Array:
+        return self.molar_mass / self.molar_volume
+
+    @property
+    def enthalpy(self) -> Array:
+        return self._total("enthalpy")
+
+    @property
+    def entropy(self) -> Array:
+        return self._total("entropy")
+
+    @property
+    def gas_oil_tension(self) -> Array:
+        """By parachors. It falls to zero at the critical point, and is zero where either phase is absent."""
+        return _transport.parachor_tension(self.liquid.eos, _moles(self.liquid), _moles(self.vapor))
+
+    @property
+    def gas_water_tension(self) -> Array:
+        return self._water_tension(self.vapor.density)
+
+    @property
+    def oil_water_tension(self) -> Array:
+        """By Antonov's rule. It holds for clean hydrocarbons; a crude's surfactants may halve it."""
+        oil = _transport.parachor_tension(self.liquid.eos, _moles(self.liquid), 0.0)
+        return jnp.abs(self._water_tension(0.0) - oil)
+
+    def _water_tension(self, gas_density: Array | float) -> Array:
+        state = _water.covered(self.split.temperature, self.split.pressure)
+        return _water.tension(state[0], 1 / _water.volume_enthalpy_entropy(*state)[0], gas_density)
+
+    def _total(self, name: str) -> Array:
+        split = self.split
+        parts = [(split.vapor_fraction, self.vapor), (split.liquid_fraction, self.liquid)]
+        if self.aqueous is not None:
+            parts.append((split.aqueous_fraction, self.aqueous))
+        return jnp.asarray(sum(fraction * getattr(phase, name) for fraction, phase in parts))
+
+
+def mixture(eos: CubicEOS, split: Split) -> Mixture:
+    """The properties of the phases that a flash with this `eos` found."""
+    _, *state = checked_inputs(eos, split.x, split.temperature, split.pressure)
+    shared = (unnamed(eos), state[0], state[1])
+    return Mixture(
+        split,
+        Phase(*shared, split.y, SATURATED_VAPOR),
+        Phase(*shared, split.x, SATURATED_LIQUID),
+        None if eos._water is None else Aqueous(*shared, split.w, LIQUID),
+    )
+
+
+def _moles(phase: Phase) -> Array:
+    return phase.x / phase.molar_volume[..., None]

@@ -1,0 +1,244 @@
+"""The properties of one phase, each derived from the equation of state's Helmholtz energy when it is read."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from petrojax.errors import InputError, unknown_name
+from petrojax.numerics import Status, check_status
+
+from . import _transport, _water
+from ._constants import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE
+from ._cubic import LIQUID, STABLE, VAPOR
+from ._eos import CubicEOS, unnamed
+from ._rows import Feed, checked_inputs, choose, flat_feed, pressures, temperatures
+
+_LEANINGS = {"stable": STABLE, "vapor": VAPOR, "liquid": LIQUID, "aqueous": LIQUID}
+
+
+def phase(
+    eos: CubicEOS,
+    temperature: ArrayLike,
+    pressure: ArrayLike,
+    x: ArrayLike,
+    kind: Literal["stable", "vapor", "liquid", "aqueous"] = "stable",
+) -> "Phase":
+    """One phase of composition `x` at `temperature` [K] and `pressure` [Pa], without a flash.
+
+    `kind` picks the root where the equation of state has two; "stable" takes that of lower Gibbs energy.
+    An "aqueous" phase is a liquid whose water has its real properties.
+    """
+    if kind not in _LEANINGS:
+        raise InputError(unknown_name("kind of phase", kind, _LEANINGS))
+    if kind == "aqueous" and eos._water is None:
+        raise InputError("an aqueous phase needs water among the components, as compounds('water') gives it.")
+    x, temperature, pressure = checked_inputs(eos, x, temperature, pressure)
+    return (Aqueous if kind == "aqueous" else Phase)(unnamed(eos), temperature, pressure, x, _LEANINGS[kind])
+
+
+def _quantity(formula: Callable[[Any], Array]) -> Any:
+    """A compiled property. Its formula sees flat, valid rows; an invalid row gets NaN."""
+
+    @functools.wraps(formula)
+    def compute(self: "Phase") -> Array:
+        feed = self._feed()
+        flat = dataclasses.replace(self, temperature=feed.values[0], pressure=feed.values[1], x=feed.z)
+        return feed.restore(choose(feed.valid, formula(flat), jnp.array(jnp.nan)))
+
+    return property(jax.jit(compute), doc=formula.__doc__)
+
+
+def slope(function: Callable[[Array], Any], at: Array) -> Any:
+    """Row by row, the derivative of `function`."""
+    return jax.jvp(function, (at,), (jnp.ones_like(at),))[1]
+
+
+class Phase(eqx.Module):
+    """Properties in SI units, per mole where they are extensive. `thermo.phase` makes one.
+
+    Enthalpy and entropy are zero for each component's ideal gas at 298.15 K and one atmosphere.
+    """
+
+    eos: CubicEOS
+    temperature: Array
+    pressure: Array
+    x: Array
+    leaning: float = eqx.field(static=True)
+
+    @property
+    def status(self) -> Array:
+        feed = self._feed()
+        return feed.restore(jnp.where(feed.valid, Status.SUCCESS, Status.INVALID_INPUT))
+
+    def check(self) -> Self:
+        """Raise `CalculationError` if any row is invalid, else return this phase. Call it outside jit."""
+        check_status(self.status)
+        return self
+
+    @_quantity
+    def molar_mass(self) -> Array:
+        return self.x @ self.eos.molar_mass
+
+    @_quantity
+    def molar_volume(self) -> Array:
+        return self._volume(*self._state)
+
+    @_quantity
+    def density(self) -> Array:
+        """kg/m³."""
+        return self.x @ self.eos.molar_mass / self._volume(*self._state)
+
+    @_quantity
+    def compressibility_factor(self) -> Array:
+        return self.pressure * self._volume(*self._state) / (GAS_CONSTANT * self.temperature)
+
+    @_quantity
+    def isothermal_compressibility(self) -> Array:
+        """-(∂ ln v/∂P) at constant temperature."""
+        return -slope(lambda p: jnp.log(self._volume(self.temperature, p)), self.pressure)
+
+    @_quantity
+    def thermal_expansion(self) -> Array:
+        """(∂ ln v/∂T) at constant pressure."""
+        return slope(lambda t: jnp.log(self._volume(t, self.pressure)), self.temperature)
+
+    @_quantity
+    def log_fugacity_coefficients(self) -> Array:
+        """ln φ, with components on the last axis."""
+        volume, energy = Phase._volume(self, *self._state), GAS_CONSTANT * self.temperature
+        potentials = jax.grad(lambda n: self.eos.residual_helmholtz(self.temperature, volume, n).sum())(
+            self.x
+        )
+        return potentials / energy[:, None] - jnp.log(self.pressure * volume / energy)[:, None]
+
+    @_quantity
+    def enthalpy(self) -> Array:
+        return self._enthalpy_entropy(*self._state)[0]
+
+    @_quantity
+    def entropy(self) -> Array:
+        return self._enthalpy_entropy(*self._state)[1]
+
+    @_quantity
+    def internal_energy(self) -> Array:
+        return self.enthalpy - self.pressure * self.molar_volume
+
+    @_quantity
+    def gibbs_energy(self) -> Array:
+        return self.enthalpy - self.temperature * self.entropy
+
+    @_quantity
+    def helmholtz_energy(self) -> Array:
+        return self.internal_energy - self.temperature * self.entropy
+
+    @_quantity
+    def cp(self) -> Array:
+        return slope(lambda t: self._enthalpy_entropy(t, self.pressure)[0], self.temperature)
+
+    @_quantity
+    def cv(self) -> Array:
+        work = self.temperature * self.molar_volume * self.thermal_expansion**2
+        return self.cp - work / self.isothermal_compressibility
+
+    @_quantity
+    def speed_of_sound(self) -> Array:
+        return jnp.sqrt(self.cp / (self.cv * self.density * self.isothermal_compressibility))
+
+    @_quantity
+    def joule_thomson(self) -> Array:
+        """(∂T/∂P) at constant enthalpy."""
+        return self.molar_volume * (self.temperature * self.thermal_expansion - 1) / self.cp
+
+    @_quantity
+    def viscosity(self) -> Array:
+        return _transport.viscosity(self.eos, self.temperature, self._volume(*self._state), self.x)
+
+    @_quantity
+    def thermal_conductivity(self) -> Array:
+        ideal_cv = slope(lambda t: _ideal_gas(self.eos, t, self.x)[0], self.temperature) - GAS_CONSTANT
+        return _transport.thermal_conductivity(
+            self.eos, self.temperature, self.molar_volume, self.x, ideal_cv
+        )
+
+    @property
+    def _state(self) -> tuple[Array, Array]:
+        return self.temperature, self.pressure
+
+    def _feed(self) -> Feed:
+        return flat_feed(self.x, temperatures(self.temperature), pressures(self.pressure))
+
+    def _volume(self, temperature: Array, pressure: Array) -> Array:
+        z = self.eos._cubic(temperature, pressure).compressibility(self.x.T, self.leaning)
+        return z * GAS_CONSTANT * temperature / pressure - self.x @ self.eos._shift
+
+    def _enthalpy_entropy(self, temperature: Array, pressure: Array) -> tuple[Array, Array]:
+        volume, energy = Phase._volume(self, temperature, pressure), GAS_CONSTANT * temperature
+        helmholtz, rise = jax.jvp(
+            lambda t: self.eos.residual_helmholtz(t, volume, self.x), (temperature,), (jnp.ones_like(volume),)
+        )
+        enthalpy, entropy = _ideal_gas(self.eos, temperature, self.x)
+        return (
+            enthalpy + helmholtz - temperature * rise + pressure * volume - energy,
+            entropy + GAS_CONSTANT * jnp.log(ATMOSPHERE * volume / energy) - rise,
+        )
+
+
+class Aqueous(Phase):
+    """The equation of state's error for pure liquid water is taken off, in proportion to the water held.
+
+    Outside the range of the water model, that error is held at its last value.
+    """
+
+    @_quantity
+    def viscosity(self) -> Array:
+        state = _water.covered(*self._state)
+        return _water.viscosity(state[0], 1 / _water.volume_enthalpy_entropy(*state)[0])
+
+    @_quantity
+    def thermal_conductivity(self) -> Array:
+        return _water.thermal_conductivity(_water.covered(*self._state)[0])
+
+    def _volume(self, temperature: Array, pressure: Array) -> Array:
+        state = _water.covered(temperature, pressure)
+        error = self._pure_water()._volume(*state) - self._real_water(*state)[0]
+        return super()._volume(temperature, pressure) - self.x[:, self.eos._water] * error
+
+    def _enthalpy_entropy(self, temperature: Array, pressure: Array) -> tuple[Array, Array]:
+        state = _water.covered(temperature, pressure)
+        return jax.tree.map(
+            lambda mixture, pure, real: mixture - self.x[:, self.eos._water] * (pure - real),
+            super()._enthalpy_entropy(temperature, pressure),
+            self._pure_water()._enthalpy_entropy(*state),
+            self._real_water(*state)[1:],
+        )
+
+    def _pure_water(self) -> Phase:
+        return Phase(self.eos, *self._state, jnp.zeros_like(self.x).at[:, self.eos._water].set(1), LIQUID)
+
+    def _real_water(self, temperature: Array, pressure: Array) -> tuple[Array, ...]:
+        per_kilogram = _water.volume_enthalpy_entropy(temperature, pressure)
+        return tuple(value * self.eos.molar_mass[self.eos._water] for value in per_kilogram)
+
+
+def _ideal_gas(eos: CubicEOS, temperature: Array, x: Array) -> tuple[Array, Array]:
+    """The mixture's enthalpy and entropy at one atmosphere."""
+    if eos.heat_capacity is None:
+        raise InputError(
+            "this property needs the ideal-gas heat_capacity of every component, and it is missing."
+        )
+    coefficients = x @ eos.heat_capacity
+    powers = jnp.arange(1, coefficients.shape[-1] + 1)
+    integrals = jnp.stack([temperature**k - REFERENCE_TEMPERATURE**k for k in range(1, len(powers) + 1)], -1)
+    integrals /= powers
+    mixing = -GAS_CONSTANT * (x * jnp.log(jnp.where(x > 0, x, 1.0))).sum(-1)
+    heating = coefficients[:, 0] * jnp.log(temperature / REFERENCE_TEMPERATURE)
+    return (coefficients * integrals).sum(-1), mixing + heating + (
+        coefficients[:, 1:] * integrals[:, :-1]
+    ).sum(-1)
