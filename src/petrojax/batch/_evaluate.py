@@ -1,6 +1,7 @@
 """Rows are cut into chunks that fit a core's cache, and one thread per core works through them."""
 
 import functools
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 import equinox as eqx
 import jax
 import numpy as np
+from jax.extend.core import get_opaque_trace_state
 
 import petrojax.numerics  # noqa: F401  (turns on 64-bit mode)
 from petrojax.errors import InputError
@@ -16,15 +18,17 @@ from petrojax.errors import InputError
 Inputs = TypeVar("Inputs")
 Outputs = TypeVar("Outputs")
 
-_CHUNK_ROWS = 16_384
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _SMALLEST_CHUNK = 256
+# XLA leaves the wider half of AVX-512 idle unless asked. Other processors ignore this.
+_COMPILER_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
 
 
 def evaluate(
     fn: Callable[[Inputs], Outputs],
     inputs: Inputs,
     *,
-    chunk_rows: int = _CHUNK_ROWS,
+    chunk_rows: int = 16_384,
     progress: Callable[[int], object] | None = None,
 ) -> Outputs:
     """Return `fn(inputs)`, computed in chunks along the leading axis on all cores.
@@ -38,71 +42,77 @@ def evaluate(
     Under `jit`, `grad` or `vmap` this is a plain call of `fn`.
     """
     leaves, structure = jax.tree.flatten(inputs)
-    shared, static = eqx.partition(fn, eqx.is_array)
     lengths = {len(leaf) for leaf in leaves if np.ndim(leaf)}
     rows = max(lengths - {1}, default=1)
     if lengths - {1, rows}:
         raise InputError(f"the inputs have different numbers of rows: {sorted(lengths)}.")
-    if not lengths or not rows or _is_traced((shared, leaves)):
+    if not lengths or not rows or _is_being_traced():
         return fn(inputs)
 
-    # Few sizes are ever compiled: powers of four, up to a whole chunk.
-    size = _SMALLEST_CHUNK
-    while size < rows:
-        size *= 4
-    size = min(size, chunk_rows)
-    shared = jax.device_put(shared)
-    is_cut = [np.ndim(leaf) > 0 and len(leaf) == rows for leaf in leaves]
-    leaves = [np.asarray(leaf) for leaf in leaves]
+    size = _chunk_size(rows, chunk_rows)
+    columns = [np.asarray(leaf) for leaf in leaves]
 
-    def compute(start: int) -> Any:
-        chunk = [_chunk(leaf, start, size) if cut else leaf for leaf, cut in zip(leaves, is_cut, strict=True)]
-        return _compiled(shared, chunk, static, structure)
+    def chunk(start: int) -> list[np.ndarray]:
+        return [_cut(column, start, size) if column.shape[:1] == (rows,) else column for column in columns]
 
-    first, output_structure = jax.tree.flatten(compute(0))
-    if _is_traced(first):  # `fn` closes over a traced value
-        return fn(inputs)
-    outputs = [np.empty((rows, *_row_shape(part, size)), part.dtype) for part in first]
+    parameters, static = eqx.partition(fn, eqx.is_array)
+    parameters, static_structure = jax.tree.flatten(jax.device_put(parameters))
+    compiled = _compile(static, static_structure, structure, _types(parameters), _types(chunk(0)))
+    parts, output_structure = jax.tree.flatten(compiled.out_info)
+    outputs = [np.empty((rows, *_row_shape(part.shape, size)), part.dtype) for part in parts]
 
-    def store(start: int, parts: list[jax.Array]) -> None:
+    def compute(start: int) -> int:
         count = min(size, rows - start)
-        for output, part in zip(outputs, parts, strict=True):
+        for output, part in zip(outputs, jax.tree.leaves(compiled(parameters, chunk(start))), strict=True):
             output[start : start + count] = np.asarray(part)[:count] if part.ndim else part
+        return count
+
+    for count in _threads(os.getpid()).map(compute, range(0, rows, size)):
         if progress:
             progress(count)
-
-    store(0, first)
-    for _ in _threads().map(
-        lambda start: store(start, jax.tree.leaves(compute(start))), range(size, rows, size)
-    ):
-        pass
     return jax.tree.unflatten(output_structure, outputs)
 
 
-@functools.partial(jax.jit, static_argnums=(2, 3))
-def _compiled(shared: Any, chunk: list[jax.Array], static: Any, structure: Any) -> Any:
-    return eqx.combine(shared, static)(jax.tree.unflatten(structure, chunk))
+@functools.lru_cache(maxsize=64)
+def _compile(static: Any, static_structure: Any, structure: Any, parameters: tuple, chunk: tuple) -> Any:
+    def call(parameters: list[jax.Array], chunk: list[jax.Array]) -> Any:
+        fn = eqx.combine(jax.tree.unflatten(static_structure, parameters), static)
+        return fn(jax.tree.unflatten(structure, chunk))
+
+    return jax.jit(call).lower(list(parameters), list(chunk)).compile(_COMPILER_OPTIONS)
 
 
-def _chunk(array: np.ndarray, start: int, size: int) -> np.ndarray:
+def _types(arrays: list[Any]) -> tuple[jax.ShapeDtypeStruct, ...]:
+    return tuple(jax.ShapeDtypeStruct(array.shape, array.dtype) for array in arrays)
+
+
+def _chunk_size(rows: int, largest: int) -> int:
+    """Enough for one chunk a core, rounded up to three binary digits so that few sizes are ever compiled."""
+    if largest < 1:
+        raise InputError(f"chunk_rows must be 1 or more, not {largest}.")
+    share = max(math.ceil(rows / _CORES), _SMALLEST_CHUNK)
+    step = 1 << (share.bit_length() - 3)
+    return min(math.ceil(share / step) * step, largest)
+
+
+def _cut(column: np.ndarray, start: int, size: int) -> np.ndarray:
     """`size` rows from `start`. The last chunk repeats its last row, so that one compiled shape serves all."""
-    rows = array[start : start + size]
+    rows = column[start : start + size]
     return rows if len(rows) == size else np.concatenate([rows, rows[-1:].repeat(size - len(rows), axis=0)])
 
 
-def _row_shape(output: jax.Array, size: int) -> tuple[int, ...]:
-    if output.ndim and len(output) != size:
-        raise InputError(
-            f"an output of shape {output.shape} does not have its {size} rows on the leading axis."
-        )
-    return output.shape[1:]
+def _row_shape(shape: tuple[int, ...], size: int) -> tuple[int, ...]:
+    if shape and shape[0] != size:
+        raise InputError(f"an output of shape {shape} does not have its {size} rows on the leading axis.")
+    return shape[1:]
 
 
-def _is_traced(tree: Any) -> bool:
-    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
+def _is_being_traced() -> bool:
+    """A trace belongs to its thread, so the workers show what no trace looks like."""
+    return get_opaque_trace_state() != _threads(os.getpid()).submit(get_opaque_trace_state).result()
 
 
 @functools.cache
-def _threads() -> ThreadPoolExecutor:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return ThreadPoolExecutor(cores, thread_name_prefix="petrojax")
+def _threads(process: int) -> ThreadPoolExecutor:
+    """One pool a process: threads do not survive a fork."""
+    return ThreadPoolExecutor(_CORES, thread_name_prefix="petrojax")
