@@ -1,0 +1,48 @@
+"""Wall friction in a full pipe."""
+
+import math
+
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from petrojax.numerics import ramp
+
+from ._elementary import log
+
+LAMINAR_END, TURBULENT_START = 2000.0, 3000.0
+
+
+def colebrook(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
+    """The Darcy factor of turbulent flow, from 1/√f = -2 log₁₀(ε/3.7D + 2.51/(Re √f)).
+
+    Colebrook (1939), second-hand: tested against the `fluids` package. Valid above Re = 3000 and for
+    ε/D up to 0.05. The equation is solved without iteration, to 1e-9 for any Re above 2000.
+    """
+    # With x = ln(10)/(2√f) it reads x = b - ln(a + x). Put a + x = z(1 - u) with z = a + b: then
+    # z u - ln z = ln(1 - u), and u is below 1/4.
+    scaled = jnp.asarray(reynolds) * (math.log(10) / 5.02)
+    b = log(scaled)
+    z = scaled * relative_roughness / 3.7 + b
+    log_z = log(z)
+    u = log_z / (z + 1)
+    t = u / (2 - u)
+    t2 = t * t
+    log_rest = -t * (2 + t2 * (2 / 3 + t2 * (2 / 5 + t2 * (2 / 7 + t2 * (2 / 9)))))  # ln(1 - u)
+    error, slope = z * u - log_z - log_rest, z * (1 - u) + 1
+    halley_step = error * (1 - u) * slope / (slope * slope - error / 2)
+    return (math.log(10) / 2 / (b - z * (u - halley_step))) ** 2
+
+
+def wall_shear(
+    density: ArrayLike, viscosity: ArrayLike, velocity: Array, diameter: Array, roughness: ArrayLike
+) -> Array:
+    """The shear stress in Pa on the wall of a full pipe, with the sign of `velocity`.
+
+    Hagen-Poiseuille below Re = 2000, Colebrook above 3000, and a smooth join of the two between.
+    """
+    reynolds = density * jnp.abs(velocity) * diameter / viscosity
+    turbulent = colebrook(jnp.maximum(reynolds, LAMINAR_END), roughness / diameter) * reynolds
+    # The product f Re stays finite at rest, where f does not.
+    factor_times_reynolds = 64 + ramp(reynolds, LAMINAR_END, TURBULENT_START) * (turbulent - 64)
+    return factor_times_reynolds * viscosity * velocity / (8 * diameter)

@@ -1,0 +1,188 @@
+"""What all point models share: limits, mirroring, the two factors, acceleration and failure."""
+
+import abc
+import dataclasses
+import enum
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
+
+import equinox as eqx
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from petrojax.errors import InputError
+from petrojax.numerics import Real, Status, option, parameter
+
+from ._conditions import GRAVITY, Conditions, Prepared, prepare
+from ._elementary import once
+from ._point import Point
+from ._result import Regime, Result
+
+# The shares of the volume flow at which a phase counts as half present.
+_VANISHING_LIQUID, _VANISHING_GAS = 1e-6, 1e-4
+_ABSENT = 1e-9  # the same for both phases, without smoothing
+
+_RANGE_MATTERS = ("usg", "usl", "rho_g", "rho_l", "mu_l", "sigma", "diameter", "inclination")
+_RANGE_SLACK = 0.1
+
+
+class Capability(enum.Flag):
+    """What only some models can do. Ask with `flow.Capability.IMPOSED_REGIME in model.capabilities`."""
+
+    COUNTER_CURRENT = enum.auto()
+    IMPOSED_REGIME = enum.auto()
+    WARM_START = enum.auto()
+    INTERFACES = enum.auto()
+
+
+class Solution(NamedTuple):
+    """What a model's `solve` returns, for both phases present and the gas flowing forward.
+
+    `weights` names the regimes that the model knows, and sums to 1. `unknowns` are what the model
+    iterated on; they come back as `Conditions.start` in a warm start.
+    """
+
+    holdup: Array
+    friction_gradient: Array
+    weights: Mapping[Regime, Array]
+    status: ArrayLike = Status.SUCCESS.value
+    unknowns: tuple[Array, ...] = ()
+
+
+class PointModel(eqx.Module):
+    """Steady, developed gas-liquid flow at one cross-section. Call it on a `Point`.
+
+    A subclass declares its parameters and writes `solve`. Everything else is done here.
+    """
+
+    friction_factor: Real = parameter(1.0, (0.2, 5.0), "Multiplies the friction gradient.")
+    holdup_factor: Real = parameter(1.0, (0.2, 5.0), "Multiplies the ratio of liquid to gas volume.")
+    smoothing: float = option(0.1, "Width of the regime transitions. 0 gives the published, sharp model.")
+    fitted_range: tuple[tuple[str, float, float], ...] = eqx.field(default=(), static=True, repr=False)
+
+    capabilities: ClassVar[Capability] = Capability(0)
+    # The empirical correlations accelerate all the liquid that is held up, not just the liquid that flows.
+    accelerates_holdup: ClassVar[bool] = False
+
+    @abc.abstractmethod
+    def solve(self, c: Conditions) -> Solution:
+        """The model itself."""
+
+    @eqx.filter_jit
+    def __call__(
+        self, point: Point, *, regime: ArrayLike | None = None, start: Result | None = None
+    ) -> Result:
+        """Predict the flow at `point`.
+
+        Args:
+            regime: a `flow.Imposed`, or an array of them, in place of the model's own choice.
+            start: an earlier result of this model at nearby points. It saves iterations and nothing else.
+        """
+        prepared = self._prepare(point, regime, start)
+        return self._finish(point, prepared, self.solve(prepared.conditions))
+
+    def __check_init__(self) -> None:
+        if not self.smoothing >= 0:
+            raise InputError(f"smoothing must be 0 or more, not {self.smoothing}.")
+
+    def _prepare(self, point: Point, regime: ArrayLike | None, start: Result | None) -> Prepared:
+        if regime is not None and Capability.IMPOSED_REGIME not in self.capabilities:
+            raise InputError(f"{type(self).__name__} has no equations by regime, so none can be imposed.")
+        prepared = prepare(point, allow_counter_current=Capability.COUNTER_CURRENT in self.capabilities)
+        conditions = dataclasses.replace(
+            prepared.conditions,
+            imposed=None if regime is None else jnp.asarray(regime),
+            start=() if start is None else start._unknowns,
+        )
+        return dataclasses.replace(prepared, conditions=conditions)
+
+    def _two_phase_weight(self, liquid_share: Array) -> Array:
+        """1 where both phases flow. As one vanishes it falls to 0, and the phases move as one fluid."""
+        gas_share = 1 - liquid_share
+        if self.smoothing == 0:
+            return jnp.where(jnp.minimum(liquid_share, gas_share) > _ABSENT, 1.0, 0.0)
+        liquid, gas = (liquid_share / _VANISHING_LIQUID) ** 2, (gas_share / _VANISHING_GAS) ** 2
+        return liquid * gas / ((1 + liquid) * (1 + gas))
+
+    def _finish(self, point: Point, prepared: Prepared, solution: Solution) -> Result:
+        c, share, direction = prepared.conditions, prepared.liquid_share, prepared.direction
+        two_phase = self._two_phase_weight(share)
+
+        liquid = jnp.clip(solution.holdup, _ABSENT * share, 1 - _ABSENT * (1 - share)) * self.holdup_factor
+        holdup = liquid / (liquid + 1 - liquid / self.holdup_factor)
+        holdup = once(jnp.clip(share + two_phase * (holdup - share), 0, 1))
+        friction = c.no_slip_friction + two_phase * (solution.friction_gradient - c.no_slip_friction)
+        friction = once(direction * self.friction_factor * friction)
+        density = prepared.rho_g + holdup * (c.rho_l - prepared.rho_g)
+        gravity = direction * GRAVITY * c.sin * density
+
+        # The gas expands isothermally. This is the squared ratio of the velocity to the critical one.
+        kinetic = jnp.zeros(())
+        if c.pressure is not None:
+            moved = (
+                density if self.accelerates_holdup else prepared.rho_g + share * (c.rho_l - prepared.rho_g)
+            )
+            kinetic = moved * (prepared.usg + jnp.abs(prepared.usl)) * prepared.usg / c.pressure
+        acceleration = (friction + gravity) * kinetic / jnp.where(kinetic < 1, 1 - kinetic, 1.0)
+        total = friction + gravity + acceleration
+
+        refused = prepared.counter_current & (Capability.COUNTER_CURRENT not in self.capabilities)
+        status = _first_failure(
+            (~prepared.valid, Status.INVALID_INPUT),
+            (refused & (two_phase > 1e-6), Status.COUNTER_CURRENT),
+            ((solution.status != Status.SUCCESS) & (two_phase > 1e-6), solution.status),
+            (kinetic >= 1, Status.CHOKED),
+            (~jnp.isfinite(total), Status.NO_SOLUTION),
+        )
+
+        succeeded = once(status.astype(float)) == Status.SUCCESS
+
+        def masked(value: Array) -> Array:
+            return jnp.where(succeeded, value, jnp.nan)
+
+        weights = {regime: two_phase * weight for regime, weight in solution.weights.items()}
+        weights[Regime.SINGLE_PHASE] = 1 - two_phase
+        mixture = prepared.usg + prepared.usl
+        return Result(
+            pressure_gradient=masked(total),
+            friction_gradient=masked(friction),
+            gravity_gradient=masked(gravity),
+            acceleration_gradient=masked(acceleration),
+            holdup=masked(holdup),
+            gas_velocity=masked(direction * phase_velocity(prepared.usg, 1 - holdup, mixture)),
+            liquid_velocity=masked(direction * phase_velocity(prepared.usl, holdup, mixture)),
+            regime=jnp.where(succeeded, _heaviest(weights), -1),
+            status=status,
+            extrapolated=self._is_outside_fit(point, status.shape),
+            _weights={regime: masked(weight) for regime, weight in weights.items()},
+            _unknowns=tuple(masked(unknown) for unknown in solution.unknowns),
+        )
+
+    def _is_outside_fit(self, point: Point, shape: tuple[int, ...]) -> Array:
+        outside = jnp.zeros(shape, bool)
+        for name, low, high in self.fitted_range:
+            if name in _RANGE_MATTERS:
+                value = getattr(point, name)
+                outside |= (value < low - _RANGE_SLACK * abs(low)) | (value > high + _RANGE_SLACK * abs(high))
+        return outside
+
+
+def phase_velocity(superficial: Array, fraction: Array, otherwise: ArrayLike) -> Array:
+    """The mean velocity of what fills `fraction` of the pipe, or `otherwise` where there is none of it."""
+    present = fraction > 1e-30
+    return jnp.where(present, superficial / jnp.where(present, fraction, 1.0), otherwise)
+
+
+def _first_failure(*failures: tuple[Array, ArrayLike]) -> Array:
+    status = jnp.zeros((), jnp.int8)
+    for failed, code in reversed(failures):
+        status = jnp.where(failed, jnp.asarray(code, jnp.int8), status)
+    return status
+
+
+def _heaviest(weights: Mapping[Regime, Array]) -> Array:
+    code, largest = jnp.zeros((), jnp.int8), jnp.zeros(())
+    for regime, weight in weights.items():
+        code, largest = jnp.where(weight > largest, jnp.int8(regime), code), jnp.maximum(weight, largest)
+    return code

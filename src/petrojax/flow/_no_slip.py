@@ -1,0 +1,25 @@
+"""The homogeneous model."""
+
+from jax import Array
+
+from petrojax.numerics import smooth_step
+
+from ._conditions import Conditions
+from ._model import PointModel, Solution
+from ._result import Regime
+
+
+class NoSlip(PointModel):
+    """Both phases move as one fluid, of volume-averaged density and viscosity.
+
+    It holds for finely dispersed flow at high rates, and bounds the holdup of upward flow from below.
+    """
+
+    def solve(self, c: Conditions) -> Solution:
+        return Solution(c.no_slip_holdup, c.no_slip_friction, dispersion(c, 1.0, self.smoothing))
+
+
+def dispersion(c: Conditions, weight: Array | float, smoothing: float) -> dict[Regime, Array]:
+    """Name a well-mixed flow: bubbles where the liquid suffices to bridge the pipe (0.24), else mist."""
+    bubbly = smooth_step((c.no_slip_holdup - 0.24) / 0.24, smoothing)
+    return {Regime.DISPERSED_BUBBLE: weight * bubbly, Regime.ANNULAR: weight * (1 - bubbly)}
