@@ -1,0 +1,20 @@
+"""Fit the parameters of any differentiable model to measurements, and say how well that predicts."""
+
+from ._data import Data, Measured, Observed
+from ._score import Score, predict, scores
+from ._tune import Fit, tune
+from ._uncertainty import Estimate, Uncertainty, prediction_intervals
+
+__all__ = [
+    "Data",
+    "Estimate",
+    "Fit",
+    "Measured",
+    "Observed",
+    "Score",
+    "Uncertainty",
+    "predict",
+    "prediction_intervals",
+    "scores",
+    "tune",
+]

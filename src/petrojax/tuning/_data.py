@@ -1,0 +1,114 @@
+"""What a model is tuned to."""
+
+import dataclasses
+import hashlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import jax
+import numpy as np
+from numpy.typing import ArrayLike
+
+from petrojax.errors import InputError
+from petrojax.numerics import parameters
+
+
+class Measured:
+    """One number a row, with NaN where a row has none.
+
+    Args:
+        uncertainty: the standard uncertainty of each value, in its unit, with NaN where it is unknown.
+        relative: whether the model's error grows in proportion to the value, as is usual.
+    """
+
+    def __init__(self, values: ArrayLike, uncertainty: ArrayLike = np.nan, *, relative: bool = True):
+        self.values = np.asarray(values, float)
+        self.uncertainty = np.nan_to_num(np.broadcast_to(np.asarray(uncertainty, float), self.values.shape))
+        self.relative = relative
+        self.present = np.isfinite(self.values)
+        if self.values.ndim != 1 or (self.uncertainty < 0).any():
+            raise InputError("measured values need one number a row, and uncertainties cannot be negative.")
+
+
+class Observed:
+    """One class a row, such as a flow pattern. The model's output is the weight of each class.
+
+    Args:
+        agrees: booleans of shape (rows, classes), true for each class that agrees with what was seen,
+            and all false in a row without an observation.
+    """
+
+    def __init__(self, agrees: ArrayLike):
+        self.agrees = np.asarray(agrees, bool)
+        if self.agrees.ndim != 2:
+            raise InputError("observed classes need an array of booleans with one column for each class.")
+        self.present = self.agrees.any(axis=-1)
+
+
+def call(model: Any, inputs: Any) -> Any:
+    return model(inputs)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Data:
+    """Rows of inputs, with what was measured in them.
+
+    Attributes:
+        inputs: a pytree of arrays with rows on the leading axis, such as a `flow.Point`.
+        targets: by the name of the output that predicts them: an attribute or a key of what the model
+            returns. If the model returns one array, the name is free.
+        study: the name of each row's study, for cross-validation by study and for weights.
+        evaluate: gives the outputs from `(model, inputs)`, where that is not `model(inputs)`.
+    """
+
+    inputs: Any
+    targets: Mapping[str, Measured | Observed]
+    study: ArrayLike | None = None
+    evaluate: Callable[[Any, Any], Any] = call
+
+    def __post_init__(self) -> None:
+        lengths = {len(target.present) for target in self.targets.values()} | self._input_lengths()
+        if self.study is not None:
+            lengths.add(np.size(self.study))
+        if len(lengths) > 1:
+            raise InputError(
+                f"inputs, targets and studies have different numbers of rows: {sorted(lengths)}."
+            )
+
+    def __len__(self) -> int:
+        return max([len(target.present) for target in self.targets.values()] or self._input_lengths() or [1])
+
+    @property
+    def studies(self) -> np.ndarray:
+        """Each row's study, as text."""
+        return np.full(len(self), "") if self.study is None else np.asarray(self.study, str)
+
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest finite value of each named input."""
+        columns = {name: np.asarray(column.value) for name, column in parameters(self.inputs).items()}
+        finite = {name: column[np.isfinite(column)] for name, column in columns.items()}
+        return {
+            name: (float(known.min()), float(known.max())) for name, known in finite.items() if known.size
+        }
+
+    def sha256(self) -> str:
+        """A hash of the numbers to twelve digits, so that the file's layout and units do not matter."""
+        digest = hashlib.sha256()
+        for column in jax.tree.leaves((self.inputs, {name: vars(t) for name, t in self.targets.items()})):
+            digest.update(
+                " ".join(f"{value:.12g}" for value in np.ravel(column).astype(float) + 0.0).encode()
+            )
+        return digest.hexdigest()
+
+    def _input_lengths(self) -> set[int]:
+        return {len(leaf) for leaf in jax.tree.leaves(self.inputs) if np.ndim(leaf)} - {1}
+
+
+def select(outputs: Any, name: str) -> Any:
+    """The output that predicts the target `name`."""
+    if isinstance(outputs, jax.Array | np.ndarray):
+        return outputs
+    found = outputs.get(name) if isinstance(outputs, Mapping) else getattr(outputs, name, None)
+    if found is None:
+        raise InputError(f"the model has no output named '{name}' to compare with the data.")
+    return found

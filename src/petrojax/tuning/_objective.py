@@ -1,0 +1,162 @@
+"""The loss: the negative logarithm of the likelihood of the data times the prior.
+
+Each target has a scatter that is fitted along with the parameters. That sets the balance between
+targets, and between the data and the prior, with no weights for the user to guess.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ._data import Data, Measured, Observed
+from ._score import Predictor
+from ._space import Space
+
+_DEGREES_OF_FREEDOM = 4  # of the robust loss, a Student t distribution
+_FAILED_ROW = 30.0  # a failure must cost more than a bad fit, or the optimizer would seek it
+
+
+class NumberTerm(eqx.Module):
+    """A measured number, with a variance of uncertainty² + (scatter × magnitude)²."""
+
+    values: Array
+    uncertainty: Array
+    floor: Array  # the least magnitude, which keeps values near zero from dominating
+    relative: bool = eqx.field(static=True)
+    robust: bool = eqx.field(static=True)
+
+    def __init__(self, target: Measured, robust: bool):
+        known = target.values[target.present]
+        sizes = np.abs(known[known != 0]) if known.any() else np.ones(1)
+        floor = 0.3 * np.quantile(sizes, 0.1) if target.relative else np.std(known) or sizes.mean()
+        self.values, self.floor = np.where(target.present, target.values, floor), np.asarray(floor)  # type: ignore[assignment]
+        self.uncertainty = target.uncertainty  # type: ignore[assignment]
+        self.relative, self.robust = target.relative, robust
+
+    def residuals(self, predicted: Array, log_scatter: Array) -> Array:
+        # With the geometric mean as the magnitude, twice too high costs the same as twice too low.
+        return (predicted - self.values) / self._deviation(predicted, log_scatter)
+
+    def row_losses(self, predicted: Array, log_scatter: Array) -> Array:
+        squared, nu = self.residuals(predicted, log_scatter) ** 2, _DEGREES_OF_FREEDOM
+        misfit = (nu + 1) / 2 * jnp.log1p(squared / nu) if self.robust else squared / 2
+        return misfit + jnp.log(self._deviation(self.values, log_scatter) / self.magnitude(self.values))
+
+    def scatter_prior(self, log_scatter: Array) -> Array:
+        """Two imagined rows that miss by 5%, so that a few rows cannot claim a perfect fit."""
+        return 2 * log_scatter + jnp.exp(-2 * log_scatter) / 16
+
+    def information(self, residuals: np.ndarray, weights: np.ndarray) -> float:
+        """What one standardized residual tells, given how the residuals turned out (Huber's formula)."""
+        nu = _DEGREES_OF_FREEDOM
+        pull = (nu + 1) * residuals / (nu + residuals**2) if self.robust else residuals
+        stiffness = (nu + 1) * (nu - residuals**2) / (nu + residuals**2) ** 2 if self.robust else 1 + 0 * pull
+        return max(np.average(stiffness, weights=weights), 0) ** 2 / (
+            np.average(pull**2, weights=weights) + 1e-12
+        )
+
+    def magnitude(self, values: Any) -> Any:
+        return (values**2 * self.relative + self.floor**2) ** 0.5
+
+    def _deviation(self, predicted: Array, log_scatter: Array) -> Array:
+        model_variance = (
+            (0.2 * jnp.exp(log_scatter)) ** 2 * self.magnitude(predicted) * self.magnitude(self.values)
+        )
+        return jnp.sqrt(self.uncertainty**2 + model_variance)
+
+
+class ClassTerm(eqx.Module):
+    """An observed class. Its scatter blurs the model's weights: observers disagree near a boundary."""
+
+    agrees: Array
+    mislabelled: float = eqx.field(static=True)
+
+    def __init__(self, target: Observed, robust: bool):
+        self.agrees = target.agrees | ~target.present[:, None]  # type: ignore[assignment]
+        self.mislabelled = 0.03 if robust else 0.0
+
+    def residuals(self, predicted: Array, log_scatter: Array) -> Array:
+        """For classes, the loss itself: the products of its gradients add up to the information."""
+        return self.row_losses(predicted, log_scatter)
+
+    def row_losses(self, predicted: Array, log_scatter: Array) -> Array:
+        # A root of logistic weights is the same as wider transitions, so far-off rows still pull.
+        blurred = jnp.exp(jnp.log(jnp.maximum(predicted, 0) + 1e-10) / (1 + 2 * jnp.exp(log_scatter)))
+        chance = jnp.where(self.agrees, blurred, 0).sum(axis=-1) / blurred.sum(axis=-1)
+        return -jnp.log(self.mislabelled / 3 + (1 - self.mislabelled) * chance)
+
+    def scatter_prior(self, log_scatter: Array) -> Array:
+        return 2 * log_scatter**2
+
+    def information(self, residuals: np.ndarray, weights: np.ndarray) -> float:
+        return 1.0
+
+
+class Objective(eqx.Module):
+    """The loss of a vector that holds the coordinates of `space`, then one scatter for each target."""
+
+    space: Space
+    inputs: Any
+    terms: tuple[NumberTerm | ClassTerm, ...]
+    prior: Array
+    names: tuple[str, ...] = eqx.field(static=True)
+    evaluate: Callable[[Any, Any], Any] = eqx.field(static=True)
+
+    def __init__(self, space: Space, data: Data, prior: float, robust: bool):
+        self.space, self.inputs, self.evaluate = space, data.inputs, data.evaluate
+        self.prior = np.asarray(prior, float)  # type: ignore[assignment]
+        self.names = tuple(data.targets)
+        self.terms = tuple(
+            NumberTerm(target, robust) if isinstance(target, Measured) else ClassTerm(target, robust)
+            for target in data.targets.values()
+        )
+
+    def start(self) -> np.ndarray:
+        return np.zeros(len(self.space.origin) + len(self.terms))
+
+    def split(self, vector: Any) -> tuple[Any, Any]:
+        return vector[: -len(self.terms)], vector[-len(self.terms) :]
+
+    def __call__(self, vector: Array, weights: Mapping[str, Array]) -> Array:
+        """The loss per row, given each row's weight for each target."""
+        coordinates, scatters = self.split(vector)
+        loss = self.prior * jnp.sum(coordinates**2) / 2
+        for name, term, scatter, (predicted, succeeded) in zip(
+            self.names, self.terms, scatters, self._predict(coordinates), strict=True
+        ):
+            rows = jnp.where(succeeded, term.row_losses(predicted, scatter), _FAILED_ROW)
+            loss += jnp.sum(weights[name] * rows) + term.scatter_prior(scatter)
+        return loss / sum(jnp.sum(weight) for weight in weights.values())
+
+    @eqx.filter_jit
+    def linearize(self, vector: Array) -> tuple[list[Array], list[Array], Array]:
+        """Each target's residuals, their derivatives by the coordinates, and those of the parameters."""
+        coordinates, scatters = self.split(vector)
+
+        def residuals(coordinates: Array) -> tuple[list[Array], list[Array]]:
+            found = [
+                jnp.where(succeeded, term.residuals(predicted, scatter), 0)
+                for term, scatter, (predicted, succeeded) in zip(
+                    self.terms, scatters, self._predict(coordinates), strict=True
+                )
+            ]
+            return found, found
+
+        jacobians, found = jax.jacfwd(residuals, has_aux=True)(coordinates)
+        return found, jacobians, jax.grad(lambda c: self.space.values(c).sum())(coordinates)
+
+    def _predict(self, coordinates: Array) -> list[tuple[Array, Array]]:
+        model = self.space.with_values(self.space.values(coordinates))
+        outputs = Predictor(model, self.evaluate, self.names)(self.inputs)
+        guarded = []
+        for name in self.names:
+            finite = jnp.isfinite(outputs[name])
+            guarded.append(
+                (jnp.where(finite, outputs[name], 1.0), finite.reshape(len(finite), -1).all(axis=-1))
+            )
+        return guarded

@@ -1,0 +1,104 @@
+"""The free parameters as one vector without bounds, which is what an optimizer moves."""
+
+import fnmatch
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from petrojax.errors import InputError, unknown_name
+from petrojax.numerics import parameters, replace
+
+
+class Space(eqx.Module):
+    """Maps coordinates to a model. Zero is the starting model, and a step of 1 is a large change.
+
+    Between two bounds a coordinate is a logit, with one bound a logarithm, and with none the value
+    itself over its starting size.
+    """
+
+    model: Any
+    origin: Array
+    low: Array
+    high: Array
+    size: Array
+    shapes: tuple[tuple[str, tuple[int, ...]], ...] = eqx.field(static=True)
+
+    def __init__(self, model: Any, free: Iterable[str] | None, bounds: Mapping[str, tuple[float, float]]):
+        declared = parameters(model)
+        names = matching(declared if free is None else free, declared)
+        if not names:
+            raise InputError("the model has no free parameter. Parameters are floating-point arrays.")
+        matching(bounds, declared)
+        columns = []
+        for name in names:
+            value, (low, high) = np.ravel(declared[name].value), bounds.get(name, declared[name].bounds)
+            if not (low < high and (low <= value).all() and (value <= high).all()):
+                raise InputError(
+                    f"{name} starts at {declared[name].value}, outside its bounds {low} to {high}."
+                )
+            columns.append(np.broadcast_arrays(_coordinate(value, low, high), low, high, _size(value)))
+        self.model = model
+        self.origin, self.low, self.high, self.size = np.concatenate(columns, axis=1, dtype=float)
+        self.shapes = tuple((name, np.shape(declared[name].value)) for name in names)
+
+    @property
+    def names(self) -> list[str]:
+        """One for each coordinate: `weights[0,2]` is an element of an array."""
+        return [
+            name + (str(list(index)).replace(" ", "") if shape else "")
+            for name, shape in self.shapes
+            for index in np.ndindex(shape)
+        ]
+
+    @eqx.filter_jit
+    def values(self, coordinates: Array) -> Array:
+        has_low, has_high = jnp.isfinite(self.low), jnp.isfinite(self.high)
+        low, high = jnp.where(has_low, self.low, 0), jnp.where(has_high, self.high, 0)
+        x = self.origin + coordinates
+        distance = jnp.exp(jnp.where(has_low ^ has_high, x, 0))
+        return jnp.select(
+            [has_low & has_high, has_low, has_high],
+            [low + (high - low) * jax.nn.sigmoid(x), low + distance, high - distance],
+            x * self.size,
+        )
+
+    def with_values(self, values: Any) -> Any:
+        return replace(self.model, unravel(values, self.shapes))
+
+
+def unravel(vector: Any, shapes: Iterable[tuple[str, tuple[int, ...]]]) -> dict[str, Any]:
+    arrays, start = {}, 0
+    for name, shape in shapes:
+        end = start + int(np.prod(shape))
+        arrays[name], start = vector[start:end].reshape(shape), end
+    return arrays
+
+
+def matching(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
+    """The names that fit any of the patterns, such as `slug_holdup.*`. A pattern that fits none is an error."""
+    patterns, names = [patterns] if isinstance(patterns, str) else list(patterns), list(names)
+    for pattern in patterns:
+        if not any(fnmatch.fnmatchcase(name, pattern) for name in names):
+            raise InputError(unknown_name("parameter", pattern, names))
+    return [name for name in names if any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)]
+
+
+def _size(value: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(value**2))) or 1.0
+
+
+def _coordinate(value: np.ndarray, low: float, high: float) -> np.ndarray:
+    """A value that starts on a bound is moved just inside it."""
+    if np.isfinite(low) and np.isfinite(high):
+        share = (value - low) / (high - low)
+        share = np.select([share == 0, share == 1], [0.01, 0.99], share)
+        return np.log(share / (1 - share))
+    if np.isfinite(low) or np.isfinite(high):
+        distance = value - low if np.isfinite(low) else high - value
+        return np.log(np.where(distance > 0, distance, 0.01 * _size(value)))
+    return value / _size(value)

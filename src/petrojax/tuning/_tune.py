@@ -1,0 +1,188 @@
+"""Fit, cross-validate and assess."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+import optax
+
+from petrojax.errors import CalculationError, InputError
+
+from ._data import Data
+from ._minimize import DEFAULT_OPTIMIZER, minimize
+from ._objective import Objective
+from ._score import Score, predict, scores
+from ._space import Space
+from ._uncertainty import Estimate, Uncertainty, assess
+
+Stage = Literal["before", "fitted", "cross_validated"]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Fit:
+    """A model tuned to all of `data`, with the evidence for it.
+
+    Attributes:
+        estimates: each free parameter with its standard error and interval.
+        predictions: for each stage, each target's value in every row. `before` is the starting model,
+            and `cross_validated` gives each row as predicted by a fit that left it out.
+        validation: how the rows were left out, in words.
+        warnings: in plain sentences.
+    """
+
+    model: Any
+    data: Data
+    estimates: dict[str, Estimate]
+    uncertainty: Uncertainty
+    predictions: dict[Stage, dict[str, np.ndarray]]
+    validation: str
+    warnings: list[str]
+
+    def scores(self, stage: Stage = "cross_validated", study: str | None = None) -> dict[str, Score]:
+        """The error for each target. Quote the cross-validated one: `fitted` flatters."""
+        if stage not in self.predictions:
+            raise InputError(f"this fit has no '{stage}' predictions, only {', '.join(self.predictions)}.")
+        return scores(self.data, self.predictions[stage], study is None or self.data.studies == study)
+
+
+def tune(
+    model: Any,
+    data: Data,
+    *,
+    free: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    prior: float = 1.0,
+    robust: bool = True,
+    folds: int | Literal["study"] | None = 5,
+    rows_per_study: float | None = None,
+    optimizer: optax.GradientTransformation | None = None,
+    max_steps: int = 500,
+    seed: int = 0,
+    progress: Callable[[float], object] | None = None,
+) -> Fit:
+    """Fit the parameters of `model`, any pytree whose floating-point arrays are its parameters.
+
+    Args:
+        free: names, or patterns such as `slug_holdup.*`, of the parameters to fit. By default all.
+        bounds: limits by name, in place of the declared ones.
+        prior: the strength of the pull toward the starting values. At 1 it spans most of the range
+            between the bounds, at 4 half as much; 0 turns it off.
+        robust: a Student t loss, which outliers hardly move. Otherwise least squares.
+        folds: the number of random folds, or "study" to leave out each study in turn, or None for no
+            cross-validation.
+        rows_per_study: if given, a study with more rows counts as only this many.
+        optimizer: any optax optimizer. By default L-BFGS.
+        seed: for the random folds.
+        progress: called now and then with the share of the work that is done.
+    """
+    if not (0 <= prior < np.inf and max_steps >= 1 and (rows_per_study is None or rows_per_study > 0)):
+        raise InputError("the prior must be 0 or more, and the steps and the rows per study above 0.")
+    data = dataclasses.replace(data, targets={name: t for name, t in data.targets.items() if t.present.any()})
+    if not data.targets:
+        raise InputError("the data hold no measurement to tune to.")
+    space = Space(model, free, bounds or {})
+    objective = Objective(space, data, prior, robust)
+    fold_of_row, validation = _assign_folds(data, folds, seed)
+    fit_count = fold_of_row.max() + 2
+
+    before = predict(model, data)
+    usable = {name: target.present & _succeeded(before[name]) for name, target in data.targets.items()}
+    for name, rows in usable.items():
+        if not rows.any():
+            raise CalculationError(f"the starting model fails in every row where {name} was measured.")
+
+    def fit(index: int, rows: np.ndarray) -> tuple[Any, np.ndarray, bool]:
+        def report(share: float) -> None:
+            if progress:
+                progress((index + share) / fit_count)
+
+        weights = _weights(data, usable, rows, rows_per_study)
+        vector, settled = minimize(objective, weights, optimizer or DEFAULT_OPTIMIZER, max_steps, report)
+        report(1)
+        return space.with_values(np.asarray(space.values(objective.split(vector)[0]))), vector, settled
+
+    everything = np.ones(len(data), bool)
+    tuned, vector, settled = fit(0, everything)
+    predictions: dict[Stage, dict[str, np.ndarray]] = {"before": before, "fitted": predict(tuned, data)}
+    if folds is not None:
+        left_out = predictions["cross_validated"] = {
+            name: np.full_like(x, np.nan) for name, x in before.items()
+        }
+        for fold in range(fit_count - 1):
+            held = fold_of_row == fold
+            for name, values in predict(fit(fold + 1, ~held)[0], data).items():
+                left_out[name][held] = values[held]
+
+    weights = _weights(data, usable, everything, rows_per_study)
+    estimates, uncertainty = assess(objective, vector, weights, predictions["fitted"])
+    warnings = _warnings(data, predictions, usable, estimates)
+    if not settled:
+        warnings.insert(0, f"The optimizer had not come to rest within {max_steps} steps. Allow it more.")
+    if hasattr(tuned, "fitted_range"):
+        ranges = tuple((name, *limits) for name, limits in data.ranges().items())
+        tuned = dataclasses.replace(tuned, fitted_range=ranges)
+    return Fit(tuned, data, estimates, uncertainty, predictions, validation, warnings)
+
+
+def _succeeded(predicted: np.ndarray) -> np.ndarray:
+    return np.isfinite(predicted).reshape(len(predicted), -1).all(axis=-1)
+
+
+def _assign_folds(data: Data, folds: int | str | None, seed: int) -> tuple[np.ndarray, str]:
+    """Each row's fold, or -1 in a row that is never left out, and the scheme in words."""
+    measured = np.any([target.present for target in data.targets.values()], axis=0)
+    fold_of_row = np.full(len(data), -1)
+    if folds is None:
+        return fold_of_row, "none"
+    if folds == "study":
+        studies, fold_of_row[measured] = np.unique(data.studies[measured], return_inverse=True)
+        if len(studies) < 2:
+            raise InputError("cross-validation by study needs two studies or more. Name them, or use folds.")
+        return fold_of_row, f"each of {len(studies)} studies left out in turn"
+    if isinstance(folds, str) or not 2 <= folds <= measured.sum():
+        raise InputError(
+            f"folds must be 'study' or from 2 to the {measured.sum()} measured rows, not {folds!r}."
+        )
+    fold_of_row[measured] = np.random.default_rng(seed).permutation(measured.sum()) % folds
+    return fold_of_row, f"{folds} random folds"
+
+
+def _weights(
+    data: Data, usable: Mapping[str, np.ndarray], rows: np.ndarray, rows_per_study: float | None
+) -> dict[str, np.ndarray]:
+    study = np.unique(data.studies, return_inverse=True)[1]
+    weights = {name: (present & rows).astype(float) for name, present in usable.items()}
+    if rows_per_study:
+        for weight in weights.values():
+            weight *= rows_per_study / np.maximum(np.bincount(study, weight), rows_per_study)[study]
+    return weights
+
+
+def _warnings(
+    data: Data,
+    predictions: Mapping[Stage, Mapping[str, np.ndarray]],
+    usable: Mapping[str, np.ndarray],
+    estimates: Mapping[str, Estimate],
+) -> list[str]:
+    warnings = []
+    lost = np.any([target.present & ~usable[name] for name, target in data.targets.items()], axis=0).sum()
+    if lost:
+        warnings.append(
+            f"The starting model fails in {lost} of the measured rows, so the fit did not use them."
+        )
+    if "cross_validated" in predictions:
+        before = scores(data, predictions["before"])
+        for name, score in scores(data, predictions["cross_validated"]).items():
+            if score.error > before[name].error:
+                warnings.append(f"Tuning predicts {name} worse in rows left out. Free fewer parameters.")
+    by_doubt: dict[str, list[str]] = {}
+    for name, estimate in estimates.items():
+        if estimate.doubt:
+            by_doubt.setdefault(estimate.doubt, []).append(name)
+    for doubt, names in by_doubt.items():
+        listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+        warnings.append(
+            f"The data cannot identify {listed}: {doubt if len(names) == 1 else f'for each, {doubt}'}."
+        )
+    return warnings

@@ -1,0 +1,177 @@
+"""How well the data fix the parameters, and what that means for a prediction. All intervals are 95%."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from petrojax import batch
+from petrojax.numerics import parameters, replace
+
+from ._data import call
+from ._objective import NumberTerm, Objective
+from ._score import Predictor
+from ._space import unravel
+
+_Z95 = 1.959964
+
+
+@dataclasses.dataclass(frozen=True)
+class Estimate:
+    """A fitted number, and an interval that respects its bounds. `doubt` says why it is not identified."""
+
+    start: float
+    value: float
+    standard_error: float
+    low: float
+    high: float
+    doubt: str = ""
+
+
+@dataclasses.dataclass(frozen=True)
+class Scatter:
+    """The standard deviation of a measurement about the model: size × √(floor² + value², if relative)."""
+
+    size: float
+    floor: float
+    relative: bool
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The covariance of the `free` parameters, with arrays flattened, and the scatter of each measured target."""
+
+    free: tuple[str, ...]
+    covariance: np.ndarray
+    scatter: Mapping[str, Scatter]
+
+    @property
+    def correlation(self) -> np.ndarray:
+        deviation = np.sqrt(np.diag(self.covariance)) + 1e-150
+        return self.covariance / np.outer(deviation, deviation)
+
+
+def assess(
+    objective: Objective,
+    vector: np.ndarray,
+    weights: Mapping[str, np.ndarray],
+    fitted: Mapping[str, np.ndarray],
+) -> tuple[dict[str, Estimate], Uncertainty]:
+    """Approximate the posterior by a Gaussian in the coordinates, from the slopes of the residuals."""
+    space, (coordinates, _) = objective.space, objective.split(vector)
+    residuals, jacobians, slopes = jax.device_get(objective.linearize(vector))
+    parts = {
+        name: term.information(residual, weights[name]) * (jacobian.T * weights[name]) @ jacobian
+        for name, term, residual, jacobian in zip(
+            objective.names, objective.terms, residuals, jacobians, strict=True
+        )
+    }
+    prior = (float(objective.prior) + 1e-6) * np.eye(len(coordinates))
+
+    # Residuals understate the errors, by the degrees of freedom that the fit took from their target.
+    rough = np.linalg.pinv(sum(parts.values()) + prior, hermitian=True)
+    rows = {name: np.count_nonzero(weight) for name, weight in weights.items()}
+    kept = {
+        name: max(1 - np.sum(rough * part) / rows[name], 0.5 / rows[name]) for name, part in parts.items()
+    }
+    information = sum(kept[name] * part for name, part in parts.items()) + 0 * prior
+    covariance = np.linalg.pinv(information + prior, hermitian=True)
+
+    deviation = np.sqrt(np.diag(covariance))
+    ends = [np.asarray(space.values(coordinates + sign * _Z95 * deviation)) for sign in (-1, 1)]
+    start, value = np.asarray(space.values(0 * coordinates)), np.asarray(space.values(coordinates))
+    columns = np.column_stack(
+        [start, value, np.abs(slopes) * deviation, np.minimum(*ends), np.maximum(*ends)]
+    )
+    at_bound = np.minimum(value - space.low, space.high - value) < 0.005 * (space.high - space.low)
+    doubts = _doubts(space.names, information, at_bound & np.isfinite(space.high - space.low))
+    estimates = {
+        name: Estimate(*row, doubt=doubts.get(name, ""))
+        for name, row in zip(space.names, columns.tolist(), strict=True)
+    }  # type: ignore[misc]
+
+    scatter = {
+        name: _scatter(term, fitted[name], weights[name] > 0, kept[name])
+        for name, term in zip(objective.names, objective.terms, strict=True)
+        if isinstance(term, NumberTerm)
+    }
+    free = tuple(name for name, _ in space.shapes)
+    return estimates, Uncertainty(free, covariance * np.outer(slopes, slopes), scatter)
+
+
+def _doubts(names: list[str], information: np.ndarray, at_bound: np.ndarray) -> dict[str, str]:
+    """A parameter is identified if the data alone hold its coordinate to within 1."""
+    covariance = np.linalg.pinv(information + 1e-2 * np.eye(len(names)), hermitian=True)
+    deviation = np.sqrt(np.diag(covariance))
+    doubts = {}
+    for index, name in enumerate(names):
+        if at_bound[index]:
+            doubts[name] = "it has run into a bound"
+        elif information[index, index] < 1e-6:
+            doubts[name] = "it has no effect on these rows"
+        elif information[index, index] < 1:
+            doubts[name] = "it has little effect on these rows"
+        elif deviation[index] > 1:
+            likeness = np.abs(covariance[index]) / deviation
+            likeness[index] = 0
+            doubts[name] = f"a change in it can be made up for by {names[likeness.argmax()]}"
+    return doubts
+
+
+def _scatter(term: NumberTerm, fitted: np.ndarray, rows: np.ndarray, kept: float) -> Scatter:
+    """From the 95th percentile of the misses, so that the interval holds whatever their distribution."""
+    misses = (np.abs(fitted - term.values) / term.magnitude(fitted))[rows & np.isfinite(fitted)]
+    # Too few rows do not reach that far into the tail.
+    size = (
+        np.quantile(misses, 0.95, method="weibull") / _Z95 if len(misses) >= 19 else np.mean(misses**2) ** 0.5
+    )
+    return Scatter(float(size / np.sqrt(kept)), float(term.floor), term.relative)
+
+
+def prediction_intervals(
+    model: Any, uncertainty: Uncertainty, inputs: Any, evaluate: Callable[[Any, Any], Any] = call
+) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """For each measured target, the limits between which 95% of new measurements should fall.
+
+    They combine the uncertainty of the parameters with the scatter of the data, and hold for rows like
+    those of the fit: no statistic foresees the model's error in another kind of flow.
+    """
+    predictor = Predictor(model, evaluate, tuple(uncertainty.scatter))
+    spread = batch.evaluate(
+        _Spread(predictor, uncertainty.covariance, uncertainty.free), inputs, chunk_rows=2048
+    )
+    intervals = {}
+    for name, scatter in uncertainty.scatter.items():
+        value, variance = spread[name]
+        half = _Z95 * np.sqrt(variance + scatter.size**2 * (scatter.floor**2 + scatter.relative * value**2))
+        intervals[name] = (value - half, value + half)
+    return intervals
+
+
+class _Spread(eqx.Module):
+    """Each prediction, and the variance that the parameters give it."""
+
+    predictor: Predictor
+    covariance: Any
+    free: tuple[str, ...] = eqx.field(static=True)
+
+    def __call__(self, inputs: Any) -> dict[str, tuple[Array, Array]]:
+        declared = parameters(self.predictor.model)
+        shapes = [(name, jnp.shape(declared[name].value)) for name in self.free]
+
+        def predict(vector: Array) -> tuple[dict[str, Array], dict[str, Array]]:
+            model = replace(self.predictor.model, unravel(vector, shapes))
+            outputs = dataclasses.replace(self.predictor, model=model)(inputs)
+            return outputs, outputs
+
+        vector = jnp.concatenate([jnp.ravel(declared[name].value) for name in self.free])
+        slopes, values = jax.jacfwd(predict, has_aux=True)(vector)
+        return {
+            name: (values[name], jnp.sum(slope @ self.covariance * slope, -1))
+            for name, slope in slopes.items()
+        }
