@@ -1,0 +1,5 @@
+"""`python -m petrojax`."""
+
+from petrojax.cli import main
+
+main()

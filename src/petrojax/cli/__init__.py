@@ -1,0 +1,71 @@
+"""The `petrojax` command. Each subcommand imports JAX only once it runs, so that help is immediate."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import petrojax
+from petrojax.errors import CalculationError, InputError
+
+from ._models import models
+from ._predict import predict
+from ._tune import tune
+
+__all__ = ["main"]
+
+_app = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for _command in (tune, predict, models):
+    _app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"petrojax {petrojax.__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Differentiable multiphase pipe flow and petroleum characterization.
+
+    Exit status: 0 done, 2 bad input, 1 a calculation that failed.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command, and leave by `SystemExit` with its status."""
+    _keep_compiled_code()
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a console that lacks a character should not stop the run
+            stream.reconfigure(errors="replace")
+    try:
+        _app(arguments, prog_name="petrojax")
+    except (InputError, CalculationError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _keep_compiled_code() -> None:
+    """Compilation is most of a short run. JAX reads these variables when it is imported."""
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
+        try:
+            base = (
+                os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+            )
+            folder = Path(base) / "petrojax"
+            folder.mkdir(parents=True, exist_ok=True)
+        except (OSError, RuntimeError):
+            return
+        if os.access(folder, os.W_OK):
+            os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
+    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")

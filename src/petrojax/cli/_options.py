@@ -1,0 +1,41 @@
+"""Options that several commands take."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from petrojax.errors import InputError
+
+DEFAULT_MODEL = "drift-flux"
+
+Given = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help='A column that the file lacks: --set "diameter=8 in".'),
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+OutputFolder = Annotated[
+    Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
+]
+
+
+def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
+    """Each NAME=VALUE of a repeated option."""
+    found = {}
+    for text in texts or []:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{option} takes NAME=VALUE, not '{text}'.")
+        if name in found:
+            raise InputError(f"{option} gives {name} twice.")
+        found[name] = value
+    return found
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse before the work, not after it, a folder that cannot be made or written to."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"cannot write into {folder}: {existing} is not a writable folder.")

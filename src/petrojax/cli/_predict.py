@@ -1,0 +1,163 @@
+"""`petrojax predict`."""
+
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from petrojax.errors import CalculationError, InputError
+
+from ._options import DEFAULT_MODEL, AsJson, Given, Sheet, assignments, check_folder
+from ._print import print_json, print_table, progress_bar, tell
+
+if TYPE_CHECKING:
+    from petrojax.io._experiments import Experiments
+    from petrojax.tuning import Score
+
+
+@dataclasses.dataclass
+class _Run:
+    name: str
+    model: Any
+    result: Any
+    scores: dict[str, "Score"]
+
+    @property
+    def mean_error(self) -> float:
+        return sum(score.error for score in self.scores.values()) / max(len(self.scores), 1)
+
+
+def predict(
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table of flow conditions.")],
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME_OR_FILE", help=f"Repeat it, or say 'all', to rank. Default: {DEFAULT_MODEL}."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .csv, .tsv or .parquet file.")
+    ] = None,
+    details: Annotated[
+        bool,
+        typer.Option("--details", help="Add the gradient's parts, velocities and a tuned model's intervals."),
+    ] = False,
+    given: Given = None,
+    sheet: Sheet = None,
+    as_json: AsJson = False,
+) -> None:
+    """Predict each row of a table, and rank models.
+
+    Writes the table's own columns and then the predictions. Where the table holds measurements, the
+    errors are printed, best model first.
+    """
+    from petrojax import flow, io
+    from petrojax.io._predictions import detail_columns, prediction_columns
+    from petrojax.io._write_table import check_table_suffix, write_table
+
+    if output:
+        check_table_suffix(output)
+        check_folder(output.parent)
+        if output.exists() and data.exists() and output.samefile(data):
+            raise InputError(f"{output} is the input. Write the predictions to another file.")
+    names = [
+        name
+        for given_name in model or [DEFAULT_MODEL]
+        for name in (flow.MODELS if given_name == "all" else [given_name])
+    ]
+    models = {name: io.load_model(name) for name in names}
+    experiments = io.read_experiments(data, given=assignments("--set", given), sheet=sheet)
+    tell("Note", experiments.notes)
+    if not output and not experiments.targets:
+        raise InputError(
+            f"{data} holds no measurement to compare with. Name a file for the predictions with -o."
+        )
+
+    with progress_bar("Predicting") as show:
+        runs = []
+        for name, loaded in models.items():
+            runs.append(_run(name, loaded, experiments))
+            show(len(runs) / (len(models) + bool(output)))
+        runs.sort(key=lambda run: run.mean_error)
+        best = runs[0]
+        if output:
+            columns = prediction_columns(best.result)
+            if details:
+                columns |= detail_columns(
+                    best.result, best.model, io.load_uncertainty(best.name), experiments.inputs
+                )
+            for run in runs if len(runs) > 1 else []:
+                columns |= prediction_columns(run.result, by=run.name)
+            write_table(output, experiments.tables[0], columns)
+
+    warnings = [warning for run in runs for warning in _warnings(run, experiments)]
+    tell("Warning", warnings)
+    if as_json:
+        summaries = [_summary(run) for run in runs]
+        print_json(
+            {
+                "rows": len(experiments),
+                "models": summaries,
+                "warnings": warnings,
+                "output": output and str(output),
+            }
+        )
+    else:
+        _print_text(runs, len(experiments), output)
+    if all(run.result.status.all() for run in runs):
+        raise CalculationError("no row could be predicted.")
+
+
+def _run(name: str, model: Any, experiments: "Experiments") -> _Run:
+    from petrojax import batch, tuning
+
+    result = batch.evaluate(model, experiments.inputs)
+    return _Run(
+        name, model, result, tuning.scores(experiments, {t: getattr(result, t) for t in experiments.targets})
+    )
+
+
+def _warnings(run: _Run, experiments: "Experiments") -> list[str]:
+    from petrojax.numerics import Status
+
+    def where(rows: Any) -> str:
+        return f"{rows.sum()} of {len(rows)} rows (first: {experiments.place(rows.argmax())})"
+
+    warnings = [
+        f"{run.name} fails in {where(rows)}: {status.name.lower()}. {status.explanation}"
+        for status in Status
+        if status and (rows := run.result.status == status).any()
+    ]
+    if run.result.extrapolated.any():
+        warnings.append(f"{run.name} extrapolates beyond its data in {where(run.result.extrapolated)}.")
+    return warnings
+
+
+def _summary(run: _Run) -> dict[str, Any]:
+    return {
+        "model": run.name,
+        "errors": {name: vars(score) for name, score in run.scores.items()},
+        "failed": int((run.result.status != 0).sum()),
+        "extrapolated": int(run.result.extrapolated.sum()),
+    }
+
+
+def _print_text(runs: list[_Run], rows: int, output: Path | None) -> None:
+    from petrojax.report._labels import target_label
+
+    if runs[0].scores:
+        print_table(
+            ["Mean absolute error", *map(target_label, runs[0].scores), "failed rows"],
+            [
+                [
+                    run.name,
+                    *(f"{score.error:.1%}" for score in run.scores.values()),
+                    str(_summary(run)["failed"]),
+                ]
+                for run in runs
+            ],
+        )
+    if output:
+        others = ", then each model's" if len(runs) > 1 else ""
+        print(f"Wrote {rows} rows to {output}: the predictions of {runs[0].name}{others}.")

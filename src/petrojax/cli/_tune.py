@@ -1,0 +1,133 @@
+"""`petrojax tune`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from petrojax.errors import InputError
+
+from ._options import DEFAULT_MODEL, AsJson, Given, OutputFolder, Sheet, assignments, check_folder
+from ._print import print_json, print_table, progress_bar, tell
+
+if TYPE_CHECKING:
+    from petrojax.tuning import Fit
+
+
+def tune(
+    data: Annotated[list[Path], typer.Argument(metavar="DATA...", help="Tables of experiments.")],
+    output: OutputFolder,
+    model: Annotated[
+        str, typer.Option(metavar="NAME_OR_FILE", help="The model to start from.")
+    ] = DEFAULT_MODEL,
+    free: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES", help="Parameters to fit, with commas; * matches anything. Default: all."
+        ),
+    ] = None,
+    bounds: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="Bounds in place of the declared ones.")
+    ] = None,
+    folds: Annotated[
+        str, typer.Option(metavar="K|study", help="Cross-validate on K random folds, or study by study.")
+    ] = "5",
+    prior: Annotated[
+        float, typer.Option(help="Strength of the pull toward the starting values; 0 is none.")
+    ] = 1.0,
+    robust: Annotated[
+        bool, typer.Option("--robust/--least-squares", help="Whether to discount outliers.")
+    ] = True,
+    rows_per_study: Annotated[
+        float | None, typer.Option(metavar="N", help="Count a larger study as only this many rows.")
+    ] = None,
+    max_steps: Annotated[int, typer.Option(help="The most steps that the optimizer may take.")] = 500,
+    seed: Annotated[int, typer.Option(min=0, help="For the random folds.")] = 0,
+    given: Given = None,
+    sheet: Sheet = None,
+    as_json: AsJson = False,
+) -> None:
+    """Tune a flow model to measurements.
+
+    Fits the measured pressure gradient, holdup and flow pattern, and writes model.json and report.html.
+    """
+    check_folder(output)
+    scheme, columns = _folds(folds), assignments("--set", given)
+    limits = {name: _limits(name, text) for name, text in assignments("--bounds", bounds).items()}
+    from petrojax import io, report, tuning
+    from petrojax.io._files import write_atomically
+
+    start = io.load_model(model)
+    experiments = io.read_experiments(*data, given=columns, sheet=sheet)
+    tell("Note", experiments.notes)
+    if not experiments.targets:
+        raise InputError(
+            f"{', '.join(map(str, data))}: nothing was measured. "
+            "Add a column such as 'dpdx [Pa/m]', 'holdup [-]' or 'regime'."
+        )
+    with progress_bar(f"Tuning {model}") as show:
+        fit = tuning.tune(
+            start,
+            experiments,
+            free=[name.strip() for names in free for name in names.split(",")] if free else None,
+            bounds=limits,
+            prior=prior,
+            robust=robust,
+            folds=scheme,
+            rows_per_study=rows_per_study,
+            max_steps=max_steps,
+            seed=seed,
+            progress=show,
+        )
+        io.save_model(output / "model.json", fit)
+        write_atomically(output / "report.html", report.tuning_report(fit, model))
+    tell("Warning", fit.warnings)
+    (_print_json if as_json else _print_text)(fit, model, output)
+
+
+def _folds(text: str) -> int | Literal["study"]:
+    if text == "study":
+        return "study"
+    if not text.isdecimal():
+        raise InputError(f"--folds takes a number or 'study', not '{text}'.")
+    return int(text)
+
+
+def _limits(name: str, text: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(f"--bounds takes NAME=LOW:HIGH, not '{name}={text}'.") from None
+    return low, high
+
+
+def _print_text(fit: "Fit", model: str, output: Path) -> None:
+    from petrojax.report._labels import target_label
+
+    print(f"Tuned {model} to {len(fit.data)} rows. Cross-validation: {fit.validation}.\n")
+    before = fit.scores("before")
+    print_table(
+        ["Mean absolute error", "rows", "before", "after, cross-validated"],
+        [
+            [target_label(name), str(score.rows), f"{before[name].error:.1%}", f"{score.error:.1%}"]
+            for name, score in fit.scores().items()
+        ],
+    )
+    print(f"\nModel:  {output / 'model.json'}\nReport: {output / 'report.html'}")
+
+
+def _print_json(fit: "Fit", model: str, output: Path) -> None:
+    print_json(
+        {
+            "model": model,
+            "rows": len(fit.data),
+            "validation": fit.validation,
+            "errors": {
+                stage: {name: vars(s) for name, s in fit.scores(stage).items()} for stage in fit.predictions
+            },
+            "parameters": {name: vars(estimate) for name, estimate in fit.estimates.items()},
+            "warnings": fit.warnings,
+            "model_file": str(output / "model.json"),
+            "report": str(output / "report.html"),
+        }
+    )

@@ -1,0 +1,180 @@
+"""`model.json`: a point model's parameters, and the record of the fit that gave them."""
+
+import dataclasses
+import json
+import math
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pydantic
+
+import petrojax
+from petrojax import flow, tuning
+from petrojax.errors import InputError, unknown_name
+from petrojax.numerics import options, parameters, replace
+from petrojax.tuning._uncertainty import Scatter
+
+from ._files import read_bytes, write_atomically
+
+_FORMAT, _VERSION = "petrojax-model", 1
+
+
+class _Record(pydantic.BaseModel):
+    """What a fit leaves. The rest of the record is for the reader's eyes."""
+
+    free: tuple[str, ...]
+    covariance: list[list[pydantic.FiniteFloat]]
+    scatter: dict[str, Scatter]
+
+
+class _File(pydantic.BaseModel, extra="forbid"):
+    format: Literal["petrojax-model"]
+    version: Literal[1]
+    written_by: str = ""
+    model: str
+    options: dict[str, bool | int | float | str] = {}
+    parameters: dict[str, Any] = {}
+    data_range: dict[str, tuple[float, float]] = {}
+    fit: _Record | None = None
+
+
+def save_model(path: str | Path, model: flow.PointModel | tuning.Fit) -> None:
+    """Write a point model, or a fit of one with its uncertainty, errors and a hash of its data.
+
+    Every parameter is written, so the file means the same whatever the defaults of a later release.
+    """
+    fit = model if isinstance(model, tuning.Fit) else None
+    saved = fit.model if fit else model
+    if not isinstance(saved, flow.PointModel):
+        raise InputError(f"only point models can be saved, and this is a {type(saved).__name__}.")
+    content = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "written_by": f"petrojax {petrojax.__version__}",
+        "model": _name_of(saved),
+        "options": {name: option.value for name, option in options(saved).items()},
+        "parameters": {name: np.asarray(entry.value).tolist() for name, entry in parameters(saved).items()},
+        "data_range": {name: [low, high] for name, low, high in saved.fitted_range},
+        "fit": _record(fit) if fit else None,
+    }
+    write_atomically(path, to_json(content) + "\n")
+
+
+def load_model(name_or_path: str | Path, *, like: flow.PointModel | None = None) -> Any:
+    """A built-in model by its name, or the model in a file that `save_model` or `petrojax tune` wrote.
+
+    A file holds numbers and never code. For a model with parts of your own, pass one built the same
+    way as `like`, and the file's values are put into it.
+    """
+    if name_or_path in flow.MODELS:
+        return flow.built_in(str(name_or_path))
+    path, content = _read(name_or_path)
+    try:
+        if like is None and content.model not in flow.MODELS:
+            raise InputError(f"'{content.model}' is not a built-in model. Load it in Python, with `like=`.")
+        model = flow.built_in(content.model) if like is None else like
+        if _name_of(model) != content.model:
+            raise InputError(f"it holds a '{content.model}' model, not a '{_name_of(model)}'.")
+        model = _with_values(model, content.options, content.parameters)
+        ranges = tuple((name, *limits) for name, limits in content.data_range.items())
+        return dataclasses.replace(model, fitted_range=ranges)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def load_uncertainty(name_or_path: str | Path) -> tuning.Uncertainty | None:
+    """What `tuning.prediction_intervals` needs from a model's file, or None if it records no fit."""
+    if name_or_path in flow.MODELS:
+        return None
+    path, content = _read(name_or_path)
+    if content.fit is None:
+        return None
+    free, covariance = content.fit.free, content.fit.covariance
+    size = sum(np.size(content.parameters.get(name, [])) for name in free)
+    if {len(covariance), *map(len, covariance)} != {size} or not set(free) <= set(content.parameters):
+        raise InputError(f"{path}: the covariance does not match the free parameters. Tune the model again.")
+    return tuning.Uncertainty(free, np.array(covariance), content.fit.scatter)
+
+
+def to_json(content: Any) -> str:
+    """Strict JSON, which has no NaN: null stands for it."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [strict(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(strict(content), indent=2)
+
+
+def _name_of(model: flow.PointModel) -> str:
+    built_in = (name for name in flow.MODELS if type(flow.built_in(name)) is type(model))
+    return next(built_in, type(model).__name__)
+
+
+def _record(fit: tuning.Fit) -> dict[str, Any]:
+    files = [{"name": table.path.name, "sha256": table.sha256} for table in getattr(fit.data, "tables", ())]
+    return {
+        "data": {"sha256": fit.data.sha256(), "rows": len(fit.data), "files": files},
+        "validation": fit.validation,
+        "errors": {
+            stage: {name: vars(s) for name, s in fit.scores(stage).items()} for stage in fit.predictions
+        },
+        "warnings": fit.warnings,
+        "estimates": {name: vars(estimate) for name, estimate in fit.estimates.items()},
+        "scatter": {name: vars(scatter) for name, scatter in fit.uncertainty.scatter.items()},
+        "free": fit.uncertainty.free,
+        "covariance": fit.uncertainty.covariance.tolist(),
+    }
+
+
+def _read(name_or_path: str | Path) -> tuple[Path, _File]:
+    path = Path(name_or_path)
+    if path.name == str(name_or_path) and not path.suffix and not path.exists():
+        raise InputError(
+            unknown_name("model", path.name, flow.MODELS) + " A path to a model.json also works."
+        )
+    path = path / "model.json" if (path / "model.json").is_file() else path
+    text = read_bytes(path)
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a model file: it is not valid JSON ({error}).") from None
+    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+        raise InputError(f"{path} is not a model file: its 'format' is not '{_FORMAT}'.")
+    if isinstance(content.get("version"), int) and content["version"] > _VERSION:
+        raise InputError(f"{path} has format version {content['version']}, from a later petrojax. Upgrade.")
+    try:
+        return path, _File.model_validate(content)
+    except pydantic.ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}, key '{'.'.join(map(str, first['loc']))}': {first['msg']}.") from None
+
+
+def _with_values(model: Any, settings: dict[str, Any], values: dict[str, Any]) -> Any:
+    known_options, known = options(model), parameters(model)
+    for name, setting in settings.items():
+        if name not in known_options:
+            raise InputError(unknown_name("option", name, known_options))
+        kind = type(known_options[name].default)
+        if type(setting) not in ((int, float) if kind is float else (kind,)):
+            raise InputError(f"option '{name}' must be like {json.dumps(known_options[name].default)}.")
+    for name, value in values.items():
+        if name not in known:
+            raise InputError(unknown_name("parameter", name, known))
+        try:
+            array = np.array(value)
+        except ValueError:
+            array = np.array(None)
+        if (
+            array.dtype.kind not in "if"
+            or not np.isfinite(array).all()
+            or array.ndim != np.ndim(known[name].value)
+        ):
+            raise InputError(
+                f"parameter '{name}' must be {'an array' if np.ndim(known[name].value) else 'a number'}."
+            )
+    return replace(model, settings | values)
