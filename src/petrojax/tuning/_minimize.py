@@ -1,100 +1,106 @@
-"""Run an optax optimizer on the loss."""
+"""Run an optax optimizer on the loss.
 
+The loop is in Python, around one compiled loss and gradient. A compiled line search would hold three
+copies of the model, and compiling is most of the time that a fit takes.
+"""
+
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax
-import jax.numpy as jnp
 import numpy as np
 import optax
-from jax import Array, lax
+from jax import Array
 
 from petrojax.errors import CalculationError
 
 from ._objective import Objective
 
-# One object, so that every fit finds the same compiled loop.
-DEFAULT_OPTIMIZER = optax.lbfgs(memory_size=30)
+_LBFGS = optax.lbfgs(memory_size=30, linesearch=None)
 
-_STRIDE = 20  # steps in one compiled call
-_FLAT = 1e-6  # a gradient, or a gain over a stride, that no longer matters; the loss is per row
+_FLAT = 1e-6  # a gradient, or a gain over `_PATIENCE` steps, that no longer matters; the loss is per row
+_PATIENCE = 10
 
 
-class _Progress(NamedTuple):
-    vector: Any
-    state: Any
-    best_vector: Any
-    best_loss: Any
-    slope: Any
-    steps: Any
+class _Trial(NamedTuple):
+    vector: np.ndarray
+    loss: np.ndarray
+    gradient: np.ndarray
+
+    @property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self.loss) and np.isfinite(self.gradient).all())
 
 
 def minimize(
     objective: Objective,
     weights: Mapping[str, np.ndarray],
-    optimizer: optax.GradientTransformation,
+    optimizer: optax.GradientTransformation | None,
     max_steps: int,
     report: Callable[[float], object],
 ) -> tuple[np.ndarray, bool]:
     """The best vector found, and whether the search had come to rest. `report` gets the share of steps used."""
-    start = objective.start()
-    run = _Progress(
-        start, _initial_state(optimizer, start), start, np.array(np.inf), np.array(np.inf), np.array(0)
-    )
-    settled = False
-    while not settled and run.steps < max_steps:
-        before = float(run.best_loss)
-        run = _stride(objective, weights, optimizer, run, np.array(min(int(run.steps) + _STRIDE, max_steps)))
-        if not np.isfinite(run.best_loss) or (np.isnan(run.slope) and run.steps == 1):
-            raise CalculationError("the loss or its gradient is not finite at the starting parameters.")
-        # Only a line search makes a stride without gain mean the end; other optimizers overshoot and return.
-        stalled = _searches_lines(run.state) and before - float(run.best_loss) < _FLAT
-        settled = bool(run.slope < _FLAT) or stalled
-        if np.isnan(run.slope):
+    arrays, static = eqx.partition((objective, weights), eqx.is_array)
+    arrays, structure = jax.tree.flatten(jax.device_put(arrays))
+    # The data and weights are arguments, so that all folds share one compilation.
+    frame, rule = (structure, static[0]), optimizer or _LBFGS
+
+    def attempt(vector: np.ndarray) -> _Trial:
+        return _Trial(vector, *map(np.asarray, _loss_and_gradient(vector, arrays, frame)))
+
+    now = best = attempt(objective.start())
+    if not now.is_finite:
+        raise CalculationError("the loss or its gradient is not finite at the starting parameters.")
+    state, losses = jax.jit(rule.init)(now.vector), [now.loss]
+    for step in range(max_steps):
+        change, state = _propose(now, state, arrays, frame, rule)
+        change = np.asarray(change)
+        now = attempt(now.vector + change) if optimizer else _search_line(attempt, now, change)
+        if not now.is_finite:
             break
-        report(int(run.steps) / max_steps)
-    return np.asarray(run.best_vector), settled
+        best = now if now.loss < best.loss else best
+        losses.append(now.loss)
+        if np.abs(now.gradient).max() < _FLAT or (step >= _PATIENCE and np.ptp(losses[-_PATIENCE:]) < _FLAT):
+            return best.vector, True
+        report((step + 1) / max_steps)
+    return best.vector, False
 
 
-@eqx.filter_jit
-def _initial_state(optimizer: optax.GradientTransformation, start: Array) -> Any:
-    # Strong types, as they are after a step, so that the first stride compiles for all the others.
-    return jax.tree.map(lambda leaf: jnp.asarray(leaf, jnp.result_type(leaf)), optimizer.init(start))
-
-
-def _searches_lines(state: Any) -> bool:
-    return optax.tree.get(state, "value") is not None
-
-
-@eqx.filter_jit
-def _stride(
-    objective: Objective,
-    weights: Mapping[str, Array],
-    optimizer: optax.GradientTransformation,
-    run: _Progress,
-    last_step: Array,
-) -> _Progress:
-    update = optax.with_extra_args_support(optimizer).update
-
-    @jax.jit  # traced once, though both the step and the line search use it
-    def loss(vector: Array) -> Array:
-        return objective(vector, weights)
-
-    def step(run: _Progress) -> _Progress:
-        if _searches_lines(run.state) and optax.tree.get(run.state, "grad") is not None:
-            value, grad = optax.value_and_grad_from_state(loss)(run.vector, state=run.state)
+def _search_line(attempt: Callable[[np.ndarray], _Trial], start: _Trial, direction: np.ndarray) -> _Trial:
+    """Bisect for a step that meets the weak Wolfe conditions, which also serve at a corner of the loss."""
+    if not direction @ start.gradient < 0:
+        direction = -start.gradient
+    slope, best = direction @ start.gradient, start
+    # A step of 1 is a large change of a parameter; much more can strand it at a bound.
+    longest = 2 / max(np.abs(direction).max(), 1e-12)
+    short, long, length = 0.0, np.inf, min(1.0, longest)
+    for _ in range(20):
+        trial = attempt(start.vector + length * direction)
+        if not (trial.is_finite and trial.loss <= start.loss + 1e-4 * length * slope):
+            long = length
+        elif direction @ trial.gradient < 0.9 * slope and length < longest:
+            short, best = length, trial
         else:
-            value, grad = jax.value_and_grad(loss)(run.vector)
-        change, state = update(grad, run.state, run.vector, value=value, grad=grad, value_fn=loss)
-        better = value < run.best_loss
-        return _Progress(
-            optax.apply_updates(run.vector, change),
-            state,
-            jnp.where(better, run.vector, run.best_vector),
-            jnp.where(better, value, run.best_loss),
-            jnp.abs(grad).max(),
-            run.steps + 1,
-        )
+            return trial
+        length = (short + long) / 2 if long < np.inf else min(2 * length, longest)
+    return best
 
-    return lax.while_loop(lambda run: (run.steps < last_step) & (run.slope >= _FLAT), step, run)
+
+@functools.partial(jax.jit, static_argnums=2)
+def _loss_and_gradient(vector: Array, arrays: list[Array], frame: Any) -> tuple[Array, Array]:
+    return jax.value_and_grad(_loss)(vector, arrays, frame)
+
+
+@functools.partial(jax.jit, static_argnums=(3, 4))
+def _propose(now: _Trial, state: Any, arrays: list[Array], frame: Any, optimizer: Any) -> tuple[Array, Any]:
+    value_fn = functools.partial(_loss, arrays=arrays, frame=frame)
+    update = optax.with_extra_args_support(optimizer).update
+    return update(now.gradient, state, now.vector, value=now.loss, grad=now.gradient, value_fn=value_fn)
+
+
+def _loss(vector: Array, arrays: list[Array], frame: Any) -> Array:
+    structure, static = frame
+    objective, weights = jax.tree.unflatten(structure, arrays)
+    return eqx.combine(objective, static)(vector, weights)

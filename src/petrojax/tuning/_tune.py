@@ -10,7 +10,7 @@ import optax
 from petrojax.errors import CalculationError, InputError
 
 from ._data import Data
-from ._minimize import DEFAULT_OPTIMIZER, minimize
+from ._minimize import minimize
 from ._objective import Objective
 from ._score import Score, predict, scores
 from ._space import Space
@@ -98,7 +98,7 @@ def tune(
                 progress((index + share) / fit_count)
 
         weights = _weights(data, usable, rows, rows_per_study)
-        vector, settled = minimize(objective, weights, optimizer or DEFAULT_OPTIMIZER, max_steps, report)
+        vector, settled = minimize(objective, weights, optimizer, max_steps, report)
         report(1)
         return space.with_values(np.asarray(space.values(objective.split(vector)[0]))), vector, settled
 
@@ -182,7 +182,5 @@ def _warnings(
             by_doubt.setdefault(estimate.doubt, []).append(name)
     for doubt, names in by_doubt.items():
         listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-        warnings.append(
-            f"The data cannot identify {listed}: {doubt if len(names) == 1 else f'for each, {doubt}'}."
-        )
+        warnings.append(f"The data cannot identify {listed}: {doubt}.")
     return warnings

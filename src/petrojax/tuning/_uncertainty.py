@@ -111,15 +111,15 @@ def _doubts(names: list[str], information: np.ndarray, at_bound: np.ndarray) -> 
     doubts = {}
     for index, name in enumerate(names):
         if at_bound[index]:
-            doubts[name] = "it has run into a bound"
+            doubts[name] = "held back by a bound"
         elif information[index, index] < 1e-6:
-            doubts[name] = "it has no effect on these rows"
+            doubts[name] = "no effect on these rows"
         elif information[index, index] < 1:
-            doubts[name] = "it has little effect on these rows"
+            doubts[name] = "too little effect on these rows"
         elif deviation[index] > 1:
             likeness = np.abs(covariance[index]) / deviation
             likeness[index] = 0
-            doubts[name] = f"a change in it can be made up for by {names[likeness.argmax()]}"
+            doubts[name] = f"much the same effect as {names[likeness.argmax()]}"
     return doubts
 
 
