@@ -1,22 +1,32 @@
 """Fluids and phase equilibrium: equations of state, flashes, properties, and the fluids that a pipe carries."""
 
+from ._black_oil import BlackOil
 from ._components import Components
+from ._compositional import CompositionalFluid
 from ._compounds import compounds
 from ._envelope import Envelope, envelope
 from ._eos import CubicEOS, PengRobinson, PengRobinson78, SoaveRedlichKwong
 from ._flash import flash_ph, flash_ps, flash_pt, flash_pvf, flash_tvf, saturation_point
+from ._fluid import ConstantFluid, Fluid, FluidState
 from ._mixture import Mixture, mixture
 from ._phase import Phase, phase
 from ._split import Split
+from ._table import PropertyTable
 
 __all__ = [
+    "BlackOil",
     "Components",
+    "CompositionalFluid",
+    "ConstantFluid",
     "CubicEOS",
     "Envelope",
+    "Fluid",
+    "FluidState",
     "Mixture",
     "PengRobinson",
     "PengRobinson78",
     "Phase",
+    "PropertyTable",
     "SoaveRedlichKwong",
     "Split",
     "compounds",

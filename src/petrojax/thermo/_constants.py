@@ -2,9 +2,11 @@
 
 GAS_CONSTANT = 8.31446261815324
 ATMOSPHERE = 101_325.0
+PSI = 6_894.757293168
 
 # 60 °F: the temperature of the stock tank and of specific gravity.
 STANDARD_TEMPERATURE = 519.67 / 1.8
+STANDARD_WATER_DENSITY = 999.016
 
 # Each component's ideal gas has no enthalpy and no entropy at this temperature and one atmosphere.
 REFERENCE_TEMPERATURE = 298.15

@@ -18,7 +18,7 @@ from . import _transport, _water
 from ._constants import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE
 from ._cubic import LIQUID, STABLE, VAPOR
 from ._eos import CubicEOS, unnamed
-from ._rows import Feed, checked_inputs, choose, flat_feed, pressures, temperatures
+from ._rows import Feed, checked_inputs, choose, flat_feed, pressures, slope, temperatures
 
 _LEANINGS = {"stable": STABLE, "vapor": VAPOR, "liquid": LIQUID, "aqueous": LIQUID}
 
@@ -53,11 +53,6 @@ def _quantity(formula: Callable[[Any], Array]) -> Any:
         return feed.restore(choose(feed.valid, formula(flat), jnp.array(jnp.nan)))
 
     return property(jax.jit(compute), doc=formula.__doc__)
-
-
-def slope(function: Callable[[Array], Any], at: Array) -> Any:
-    """Row by row, the derivative of `function`."""
-    return jax.jvp(function, (at,), (jnp.ones_like(at),))[1]
 
 
 class Phase(eqx.Module):

@@ -77,6 +77,15 @@ def choose(condition: Array, chosen: Tree, otherwise: Tree) -> Tree:
     return jax.tree.map(select, chosen, otherwise)
 
 
+def slope(function: Callable[[Array], Any], at: Array) -> Any:
+    """Row by row, the derivative of `function`."""
+    return jax.jvp(function, (at,), (jnp.ones_like(at),))[1]
+
+
+def optional_real(value: Any) -> Any:
+    return None if value is None else as_real(value)
+
+
 def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Tree) -> Tree:
     """Apply `stepper(data)` to `state` until no row of it is `running`. Rows lie on the last axis.
 

@@ -85,6 +85,11 @@ def covered(temperature: Array, pressure: Array) -> tuple[Array, Array]:
     )
 
 
+def is_covered(temperature: Array, pressure: Array) -> Array:
+    nearest = covered(temperature, pressure)
+    return (nearest[0] == temperature) & (nearest[1] == pressure)
+
+
 def _gibbs(temperature: Array, pressure: Array) -> Array:
     return (
         461.526 * temperature * _double_series(_GIBBS, 7.1 - pressure / 16.53e6, 1386 / temperature - 1.222)

@@ -1,0 +1,82 @@
+"""A fluid that is flashed wherever its state is asked for."""
+
+import equinox as eqx
+import jax.numpy as jnp
+from jax import Array
+
+from petrojax.errors import InputError
+from petrojax.numerics import Real, Status, as_real, parameter
+
+from . import _water
+from ._brine import brine, brine_tension
+from ._eos import CubicEOS
+from ._flash import flash_pt
+from ._fluid import Fluid, FluidState, PhaseState
+from ._mixture import mixture
+from ._phase import Phase
+from ._rows import checked_inputs, choose, optional_real
+from ._split import Split
+
+_LOWEST_TENSION = 1e-7  # N/m, so that a point model never sees zero
+
+
+class CompositionalFluid(Fluid):
+    """A feed `z` under an equation of state, which must have heat capacities.
+
+    Water can be carried in two ways. As a component it takes part in the equilibrium. As `free_water`, a
+    mass fraction of the whole stream with `salinity` NaCl in it, it neither evaporates nor dissolves; that is
+    many times faster, and close wherever water's vapour pressure is a small part of the pressure.
+    """
+
+    eos: CubicEOS
+    z: Array = eqx.field(converter=as_real)
+    free_water: Real | None = eqx.field(default=None, converter=optional_real)
+    salinity: Real = eqx.field(default=0.0, converter=as_real)
+    oil_viscosity_factor: Real = parameter(1.0, (0.01, 100), "multiplies the oil's viscosity")
+    gas_viscosity_factor: Real = parameter(1.0, (0.5, 2), "multiplies the gas's viscosity")
+    tension_factor: Real = parameter(1.0, (0.1, 10), "multiplies the gas-oil tension")
+    oil_water_tension_factor: Real = parameter(1.0, (0.1, 2), "multiplies the oil-water tension")
+
+    def __check_init__(self) -> None:
+        checked_inputs(self.eos, self.z)
+        if self.free_water is not None and self.eos._water is not None:
+            raise InputError("water is among the components, so it cannot also be given as free_water.")
+
+    def _state(self, temperature: Array, pressure: Array) -> FluidState:
+        split = flash_pt(self.eos, temperature, pressure, self.z)
+        status = split.status
+        even = jnp.full_like(split.x, 1 / split.x.shape[-1])
+        harmless = Split(*jnp.array([300.0, 1e5, 1.0, 0.0]), even, even, even, split.phase_count, status)
+        split = choose(status == Status.SUCCESS, split, harmless)
+        phases = mixture(self.eos, split)
+
+        def per_kilogram(phase: Phase, fraction: Array, viscosity_factor: Real) -> PhaseState:
+            mass = phase.molar_mass
+            share = fraction * mass / phases.molar_mass
+            viscosity = phase.viscosity * viscosity_factor
+            return PhaseState(share, phase.density, viscosity, phase.enthalpy / mass, phase.cp / mass)
+
+        gas = per_kilogram(phases.vapor, split.vapor_fraction, self.gas_viscosity_factor)
+        oil = per_kilogram(phases.liquid, split.liquid_fraction, self.oil_viscosity_factor)
+        if phases.aqueous is not None:
+            water = per_kilogram(phases.aqueous, split.aqueous_fraction, 1.0)
+        else:
+            free = jnp.asarray(0.0 if self.free_water is None else self.free_water)
+            is_sound = (free >= 0) & (free <= 1) & (self.salinity >= 0) & (self.salinity <= 0.27)
+            status = jnp.where(is_sound, status, Status.INVALID_INPUT)
+            water = brine(jnp.where(is_sound, free, 0.0), temperature, pressure, self.salinity)
+            gas, oil = (
+                each._replace(mass_fraction=each.mass_fraction * (1 - water.mass_fraction))
+                for each in (gas, oil)
+            )
+
+        is_outside = (water.mass_fraction > 0) & ~_water.is_covered(temperature, pressure)
+        return FluidState(
+            gas,
+            oil,
+            water,
+            jnp.maximum(self.tension_factor * phases.gas_oil_tension, _LOWEST_TENSION),
+            brine_tension(temperature, water, gas.density, self.salinity),
+            jnp.maximum(self.oil_water_tension_factor * phases.oil_water_tension, _LOWEST_TENSION),
+            jnp.where(is_outside & (status == Status.SUCCESS), Status.OUT_OF_RANGE, status),
+        )

@@ -1,0 +1,209 @@
+"""Any fluid's states on a grid of temperature and pressure, interpolated with continuous slopes."""
+
+from typing import NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from petrojax import batch
+from petrojax.errors import InputError
+from petrojax.numerics import Status, as_real
+
+from ._components import is_concrete
+from ._fluid import Fluid, FluidState, PhaseState
+
+_TENSIONS = ("gas_oil_tension", "gas_water_tension", "oil_water_tension")
+_REACH = 4  # steps from a corner of a cell to the far corner of the nodes that its cubic uses
+
+
+class TableError(NamedTuple):
+    """Over the centres of the cells: absolute for a mass fraction, in kelvin for enthalpy, else relative."""
+
+    mean: float
+    largest: float
+
+
+class PropertyTable(Fluid):
+    """`fluid` between the two `temperatures` and the two `pressures`, on a grid of the given `shape`.
+
+    Each phase's properties, and its amount, are carried on a little beyond the line where it vanishes. So
+    bubble and dew points stay sharp and may lie between nodes. Built inside a function that is
+    differentiated, the table passes gradients on to the fluid's composition and constants.
+    """
+
+    limits: Array  # of temperature, and of the fourth root of pressure
+    columns: Array  # (temperatures, pressures, quantities), with one extra node beyond each edge
+    has_phase: Array  # for each cell, whether any of its corners has gas, oil, water
+    cell_status: Array
+
+    def __init__(
+        self, fluid: Fluid, temperatures: ArrayLike, pressures: ArrayLike, shape: tuple[int, int] = (40, 60)
+    ) -> None:
+        for name, ends in (("temperatures", as_real(temperatures)), ("pressures", as_real(pressures))):
+            if ends.shape != (2,) or (is_concrete(ends) and not 0 < ends[0] < ends[1] < jnp.inf):
+                raise InputError(f"{name} must be a lowest and a highest value, both positive.")
+        if len(shape) != 2 or min(shape) < 4:
+            raise InputError("shape must give at least 4 temperatures and 4 pressures.")
+        if jax.eval_shape(fluid.state, 300.0, 1e5).status.ndim:
+            raise InputError("a table is of one fluid, not of an array of them. Use jax.vmap for more.")
+        self.limits = jnp.stack([as_real(temperatures), as_real(pressures) ** 0.25])
+        _, states = _sample(fluid, self.limits, shape, 0.0)
+        self.columns, self.has_phase, self.cell_status = _tabulate(states)
+
+    def errors(self, fluid: Fluid) -> dict[str, TableError]:
+        """The table against `fluid` itself, half-way between nodes, where it is worst. Call it outside jit.
+
+        A phase's properties count where it makes up more than 0.1% of the mass.
+        """
+        conditions, exact = _sample(fluid, self.limits, self.cell_status.shape, 0.5)
+        state = self.state(*conditions)
+        everywhere = (exact.status == Status.SUCCESS) & (state.status == Status.SUCCESS)
+        capacity = sum(phase.mass_fraction * phase.heat_capacity for phase in exact[:3])
+        found = {
+            "density": (state.density / exact.density - 1, everywhere),
+            "enthalpy": ((state.enthalpy - exact.enthalpy) / capacity, everywhere),
+        }
+        counts = {}
+        for name, mine, true in zip(FluidState._fields, state[:3], exact[:3], strict=False):
+            counts[name] = everywhere & (true.mass_fraction > 1e-3)
+            found[f"{name}.mass_fraction"] = mine.mass_fraction - true.mass_fraction, everywhere
+            for field in ("density", "viscosity", "heat_capacity"):
+                found[f"{name}.{field}"] = getattr(mine, field) / getattr(true, field) - 1, counts[name]
+        for name in _TENSIONS:
+            first, second, _ = name.split("_")
+            found[name] = getattr(state, name) / getattr(exact, name) - 1, counts[first] & counts[second]
+        sizes = {
+            name: abs(jax.device_get(error)[jax.device_get(rows)]) for name, (error, rows) in found.items()
+        }
+        return {
+            name: TableError(float(size.mean()), float(size.max()))
+            for name, size in sizes.items()
+            if size.size
+        }
+
+    def _state(self, temperature: Array, pressure: Array) -> FluidState:
+        cells = jnp.array(self.cell_status.shape)
+        point = jnp.stack(jnp.broadcast_arrays(temperature, jnp.sqrt(jnp.sqrt(pressure))), -1)
+        position = (point - self.limits[:, 0]) / (self.limits[:, 1] - self.limits[:, 0]) * cells
+        is_inside = (jnp.abs(position - cells / 2) <= cells / 2 + 1e-9).all(-1)
+        position = jnp.where(is_inside[..., None], position, 0.0)
+        cell = jnp.clip(jnp.floor(position).astype(int), 0, cells - 1)
+        i, j = jnp.unstack(cell, axis=-1)
+        across, up = (_catmull_rom(part) for part in jnp.unstack(position - cell, axis=-1))
+        values = sum(
+            (across[a] * up[b])[..., None] * self.columns[i + a, j + b] for a in range(4) for b in range(4)
+        )
+
+        share, water_fraction, *rest = jnp.unstack(jnp.asarray(values), axis=-1)
+        has_gas, has_oil, has_water = jnp.unstack(self.has_phase[i, j], axis=-1)
+        share = jnp.select([~has_gas, ~has_oil], [0.0, 1.0], jnp.clip(share, 0, 1))
+        # Where a dense gas is merely renamed a liquid, there is one phase and not two alike.
+        share = jnp.where(rest[0] > rest[4] - 0.01, jnp.round(share), share)
+        water_fraction = jnp.select(
+            [~has_water, ~has_gas & ~has_oil], [0.0, 1.0], jnp.clip(water_fraction, 0, 1)
+        )
+        fractions = share * (1 - water_fraction), (1 - share) * (1 - water_fraction), water_fraction
+        gas, oil, water = (
+            PhaseState(fraction, jnp.exp(rest[k]), jnp.exp(rest[k + 1]), rest[k + 2], jnp.exp(rest[k + 3]))
+            for fraction, k in zip(fractions, (0, 4, 8), strict=True)
+        )
+        gas_oil, gas_water, oil_water = (root**2 + 1e-12 for root in rest[12:])
+        status = jnp.where(is_inside, self.cell_status[i, j], Status.OUT_OF_RANGE)
+        return FluidState(gas, oil, water, gas_oil, gas_water, oil_water, status)
+
+
+def _sample(
+    fluid: Fluid, limits: Array, shape: tuple[int, ...], inset: float
+) -> tuple[list[Array], FluidState]:
+    """The conditions and states on a grid whose ends lie `inset` steps within the limits."""
+    axes = [
+        low + (high - low) * (jnp.arange(count) + inset) / (count - 1 + 2 * inset)
+        for (low, high), count in zip(limits, shape, strict=True)
+    ]
+    conditions = jnp.meshgrid(axes[0], axes[1] ** 4, indexing="ij")
+    states = batch.evaluate(eqx.Partial(_states, fluid), [axis.ravel() for axis in conditions])
+    return conditions, jax.tree.map(lambda column: column.reshape(shape), states)
+
+
+def _states(fluid: Fluid, conditions: list[Array]) -> FluidState:
+    return fluid.state(*conditions)
+
+
+@jax.jit
+def _tabulate(states: FluidState) -> tuple[Array, Array, Array]:
+    status, solved = states.status, states.status == Status.SUCCESS
+    states = jax.tree.map(lambda value: jnp.where(solved, value, 1), states)
+    gas, oil, water = (solved & (phase.mass_fraction > 0) for phase in states[:3])
+    hydrocarbon = states.gas.mass_fraction + states.oil.mass_fraction
+    share = states.gas.mass_fraction / jnp.where(gas | oil, hydrocarbon, 1)
+
+    columns = [(share, gas & oil), (states.water.mass_fraction, water & (gas | oil))]
+    for phase, is_present in zip(states[:3], (gas, oil, water), strict=True):
+        values = (
+            jnp.log(phase.density),
+            jnp.log(phase.viscosity),
+            phase.enthalpy,
+            jnp.log(phase.heat_capacity),
+        )
+        columns += [(value, is_present) for value in values]
+    # Toward a critical point the root of a tension falls about linearly.
+    for name, is_present in zip(_TENSIONS, (gas & oil, gas & water, oil & water), strict=True):
+        columns.append((jnp.sqrt(getattr(states, name)), is_present))
+    values, known = (jnp.stack(parts, -1) for parts in zip(*columns, strict=True))
+
+    extended = _extend(values, known)
+    # An amount that is carried beyond its phase's boundary must stay beyond zero, or one.
+    amounts, beyond = values[..., :2], extended[..., :2]
+    beyond = jnp.select(
+        [~solved[..., None] | known[..., :2], amounts < 0.5],
+        [beyond, jnp.minimum(beyond, 0)],
+        jnp.maximum(beyond, 1),
+    )
+    columns_with_edges = _with_edges(_with_edges(extended.at[..., :2].set(beyond)).swapaxes(0, 1)).swapaxes(
+        0, 1
+    )
+    return columns_with_edges, _corners(jnp.stack([gas, oil, water], -1)).any(0), _corners(status).max(0)
+
+
+def _extend(values: Array, known: Array) -> Array:
+    """Replace values near the known ones by straight lines from those, or by copies where no line can be drawn."""
+
+    def one_step(_: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
+        values, known = carry
+        padded = [jnp.pad(array, ((2, 2), (2, 2), (0, 0))) for array in carry]
+        total = weights = jnp.zeros_like(values)
+        for di, dj in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+            (near, has_near), (far, has_far) = (
+                [lax.dynamic_slice(array, (2 + k * di, 2 + k * dj, 0), values.shape) for array in padded]
+                for k in (1, 2)
+            )
+            weight = has_near * jnp.where(has_far, 1.0, 1e-6)
+            total += weight * jnp.where(has_far, 2 * near - far, near)
+            weights += weight
+        is_new = ~known & (weights > 0)
+        return jnp.where(is_new, total / jnp.where(is_new, weights, 1), values), known | is_new
+
+    return lax.fori_loop(0, _REACH, one_step, (values, known))[0]
+
+
+def _with_edges(values: Array) -> Array:
+    """One more node at both ends of the first axis, on the parabola through the last three."""
+    first, last = (3 * (end[:1] - end[1:2]) + end[2:3] for end in (values, values[::-1]))
+    return jnp.concatenate([first, values, last])
+
+
+def _corners(nodes: Array) -> Array:
+    return jnp.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[:-1, 1:], nodes[1:, 1:]])
+
+
+def _catmull_rom(t: Array) -> tuple[Array, ...]:
+    """The weights of four equally spaced nodes, at `t` of the way from the second to the third."""
+    return (
+        -t * (1 - t) ** 2 / 2,
+        1 + t**2 * (3 * t - 5) / 2,
+        t * (1 + t * (4 - 3 * t)) / 2,
+        t**2 * (t - 1) / 2,
+    )
