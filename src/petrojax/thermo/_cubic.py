@@ -5,6 +5,7 @@ Volume shift is left out: it changes every phase's fugacity alike.
 """
 
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -28,26 +29,66 @@ class Cubic(NamedTuple):
     affinity: Array  # 1 - kij
     deltas: tuple[float, float]  # P = RT/(v - b) - a/((v + δ₁b)(v + δ₂b))
 
-    def mix(self, x: Array) -> tuple[Array, Array, Array]:
-        """The mixture's A and B, and each component's attraction Σⱼ Aᵢⱼxⱼ."""
-        attraction = self.root_a * jnp.tensordot(self.affinity, self.root_a * x, 1)
-        return (x * attraction).sum(0), (x * self.b).sum(0), attraction
-
     def compressibility(self, x: Array, leaning: ArrayLike = STABLE) -> Array:
-        a, b, _ = self.mix(x)
+        a, b, _ = self._mix(x)
         return _compressibility(self.deltas, a, b, leaning)
 
     def log_fugacity(self, x: Array, leaning: ArrayLike = STABLE) -> tuple[Array, Array]:
         """ln φ at mole fractions `x`, and the packing b/v, which tells a liquid from a gas."""
-        a, b, attraction = self.mix(x)
+        a, b, attraction = self._mix(x)
+        (base, by_size, by_attraction), packing = self._factors(a, b, leaning)
+        return base + by_size * self.b + by_attraction * attraction, packing
+
+    def linearize(
+        self, phases: Array, shares: Array, leaning: ArrayLike = STABLE
+    ) -> tuple[Array, Array, Callable[[Array], Array]]:
+        """`log_fugacity` of (components, phases, rows), and the change of Σ shares × ln φ as moles join each.
+
+        The product with the matrix of interactions, which costs the most, serves all the phases at once.
+        """
+        stacked = self.with_phase_axis()
+        a, b, attraction = stacked._mix(phases)
+        (base, by_size, by_attraction), factors_change, packing = jax.linearize(
+            lambda a, b: self._factors(a, b, leaning), a, b, has_aux=True
+        )
+
+        def change(moles: Array) -> Array:
+            total, size, pull = moles.sum(0), (self.b * moles).sum(0), (attraction * moles[:, None]).sum(0)
+            d_base, d_size, d_attraction = factors_change(2 * (pull - a * total), size - b * total)
+            own = _both(shares * (d_attraction - by_attraction * total) * attraction)
+            direct = _both(shares * by_attraction) * self._attraction(moles)
+            return _both(shares * d_base) + _both(shares * d_size) * self.b + own + direct
+
+        return base + by_size * stacked.b + by_attraction * attraction, packing, change
+
+    def with_phase_axis(self) -> "Cubic":
+        return self._replace(root_a=self.root_a[:, None], b=self.b[:, None])
+
+    def _attraction(self, x: Array) -> Array:
+        """Σⱼ Aᵢⱼxⱼ."""
+        weighted = self.root_a * x
+        if x.shape[-1] == 1 and len(x) <= 32:
+            # XLA wakes other threads for any array above 512 bytes, which would double a lone flash's time.
+            return self.root_a * sum(
+                jnp.multiply.outer(*pair) for pair in zip(self.affinity, weighted, strict=True)
+            )
+        return self.root_a * jnp.tensordot(self.affinity, weighted, 1)
+
+    def _mix(self, x: Array) -> tuple[Array, Array, Array]:
+        attraction = self._attraction(x)
+        return (x * attraction).sum(0), (x * self.b).sum(0), attraction
+
+    def _factors(self, a: Array, b: Array, leaning: ArrayLike) -> tuple[tuple[Array, ...], Array]:
+        """Every ln φ is linear in its component's size and attraction. These are the factors, and the packing."""
         z = _compressibility(self.deltas, a, b, leaning)
         high, low = self.deltas
         cohesion = jnp.log((z + high * b) / (z + low * b)) / ((high - low) * b)
-        return self.b * ((z - 1 + a * cohesion) / b) - 2 * cohesion * attraction - jnp.log(z - b), b / z
+        return (-jnp.log(z - b), (z - 1 + a * cohesion) / b, -2 * cohesion), b / z
 
-    def with_phase_axis(self) -> "Cubic":
-        """The same, for compositions of shape (components, phases, rows)."""
-        return self._replace(root_a=self.root_a[:, None], b=self.b[:, None])
+
+def _both(values: Array) -> Array:
+    """The sum over two phases, written out so that it fuses with its neighbours."""
+    return values[..., 0, :] + values[..., 1, :]
 
 
 def _coefficients(deltas: tuple[float, float], a: Array, b: Array) -> tuple[Array, Array, Array]:

@@ -16,7 +16,7 @@ from ._constants import GAS_CONSTANT
 from ._cubic import LIQUID, VAPOR
 from ._eos import CubicEOS
 from ._implicit import Root, newton
-from ._stability import bounded_exp
+from ._rachford_rice import bounded_exp
 
 CONTRAST, LOOSENESS, LOG_T, LOG_P = -4, -3, -2, -1
 MAX_POINTS = 256

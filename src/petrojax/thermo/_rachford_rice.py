@@ -2,7 +2,10 @@
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
+
+IS_Y = np.array([[False], [True]])  # along the axis of phases, which comes before that of rows
 
 
 def solve_fraction(z: Array, k: Array, start: Array, wanted: Array) -> Array:
@@ -32,8 +35,24 @@ def solve_fraction(z: Array, k: Array, start: Array, wanted: Array) -> Array:
 
 def compositions(z: Array, k: Array, beta: Array) -> Array:
     """x and y, stacked on the second axis."""
-    x = z / (1 - beta + beta * k)
-    return jnp.stack([x, k * x], 1)
+    return (z / (1 - beta + beta * k))[:, None] * jnp.where(IS_Y, k[:, None], 1.0)
+
+
+def refined_fraction(z: Array, k: Array, beta: Array) -> Array:
+    """One step of Newton's method, for a `beta` that is all but right."""
+    balance, steepness = _balance(z, k, beta)
+    return beta + balance / steepness
+
+
+def bounded_exp(log_k: Array) -> Array:
+    return jnp.exp(jnp.clip(log_k, -300, 300))
+
+
+def _balance(z: Array, k: Array, beta: Array) -> tuple[Array, Array]:
+    """Rachford and Rice's sum, and how fast it falls with β."""
+    ratio = (k - 1) / (1 - beta + beta * k)
+    steepness = (z * ratio**2).sum(0)
+    return (z * ratio).sum(0), jnp.where(steepness == 0, 1.0, steepness)
 
 
 @jax.custom_jvp
@@ -44,11 +63,7 @@ def known_fraction(z: Array, k: Array, beta: Array) -> Array:
 
 @known_fraction.defjvp
 def _known_fraction_jvp(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
-    def balance(z: Array, k: Array, beta: Array) -> Array:
-        return (z * (k - 1) / (1 - beta + beta * k)).sum(0)
-
     z, k, _ = primals
     beta = known_fraction(*primals)
-    _, slope = jax.jvp(lambda beta: balance(z, k, beta), (beta,), (jnp.ones_like(beta),))
-    _, change = jax.jvp(lambda z, k: balance(z, k, beta), (z, k), tangents[:2])
-    return beta, change * (-1 / jnp.where(slope == 0, 1.0, slope))
+    (_, steepness), (change, _) = jax.jvp(lambda z, k: _balance(z, k, beta), (z, k), tangents[:2])
+    return beta, change / steepness

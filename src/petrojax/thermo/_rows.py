@@ -94,12 +94,7 @@ def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Tr
     """
 
     def run(data: Any, state: Any, stragglers: Array | int) -> Any:
-        step = stepper(data)
-
-        def advance(state: Any) -> Any:
-            return jax.tree.map(lambda new, old: jnp.where(state.running, new, old), step(state), state)
-
-        return lax.while_loop(lambda state: state.running.sum() > stragglers, advance, state)
+        return lax.while_loop(lambda state: state.running.sum() > stragglers, stepper(data), state)
 
     components, rows = jax.tree.leaves(state)[0].shape
     size = max(16, _BLOCK_ELEMENTS // components // 8 * 8)
@@ -108,7 +103,7 @@ def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Tr
 
     def one_round(state: Any) -> Any:
         count = state.running.sum()
-        order = jnp.argsort(~state.running, stable=True)
+        order = jnp.argsort(state.stage)
 
         def one_block(block: Array, state: Any) -> Any:
             index = lax.dynamic_slice(order, (block * size,), (size,))
