@@ -89,6 +89,7 @@ def optional_real(value: Any) -> Any:
 def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Tree) -> Tree:
     """Apply `stepper(data)` to `state` until no row of it is `running`. Rows lie on the last axis.
 
+    The step must leave finished rows alone, and `state.stage` must sort them last.
     A loop lasts as long as its slowest row. So the running rows are gathered into blocks, a block is left
     once most of it has finished, and its stragglers join those of other blocks in the next round.
     """

@@ -92,12 +92,8 @@ class PropertyTable(Fluid):
         position = jnp.where(is_inside[..., None], position, 0.0)
         cell = jnp.clip(jnp.floor(position).astype(int), 0, cells - 1)
         i, j = jnp.unstack(cell, axis=-1)
-        across, up = (_catmull_rom(part) for part in jnp.unstack(position - cell, axis=-1))
-        values = sum(
-            (across[a] * up[b])[..., None] * self.columns[i + a, j + b] for a in range(4) for b in range(4)
-        )
-
-        share, water_fraction, *rest = jnp.unstack(jnp.asarray(values), axis=-1)
+        patch = jnp.vectorize(self._interpolate, signature="(2),(2)->(k)")
+        share, water_fraction, *rest = jnp.unstack(patch(cell, position - cell), axis=-1)
         has_gas, has_oil, has_water = jnp.unstack(self.has_phase[i, j], axis=-1)
         share = jnp.select([~has_gas, ~has_oil], [0.0, 1.0], jnp.clip(share, 0, 1))
         # Where a dense gas is merely renamed a liquid, there is one phase and not two alike.
@@ -113,6 +109,11 @@ class PropertyTable(Fluid):
         gas_oil, gas_water, oil_water = (root**2 + 1e-12 for root in rest[12:])
         status = jnp.where(is_inside, self.cell_status[i, j], Status.OUT_OF_RANGE)
         return FluidState(gas, oil, water, gas_oil, gas_water, oil_water, status)
+
+    def _interpolate(self, cell: Array, offset: Array) -> Array:
+        nodes = lax.dynamic_slice(self.columns, (cell[0], cell[1], 0), (4, 4, self.columns.shape[2]))
+        across, up = _catmull_rom(offset).T
+        return (jnp.outer(across, up)[..., None] * nodes).sum((0, 1))
 
 
 def _sample(
@@ -199,11 +200,8 @@ def _corners(nodes: Array) -> Array:
     return jnp.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[:-1, 1:], nodes[1:, 1:]])
 
 
-def _catmull_rom(t: Array) -> tuple[Array, ...]:
+def _catmull_rom(t: Array) -> Array:
     """The weights of four equally spaced nodes, at `t` of the way from the second to the third."""
     return (
-        -t * (1 - t) ** 2 / 2,
-        1 + t**2 * (3 * t - 5) / 2,
-        t * (1 + t * (4 - 3 * t)) / 2,
-        t**2 * (t - 1) / 2,
+        jnp.stack([-t * (1 - t) ** 2, 2 + t**2 * (3 * t - 5), t * (1 + t * (4 - 3 * t)), t**2 * (t - 1)]) / 2
     )

@@ -9,11 +9,11 @@ from jax import Array, lax
 
 from petrojax.numerics import Status, bracketed_root
 
-from ._descent import is_aqueous
 from ._eos import CubicEOS
 from ._equilibrium import Phases, log_fugacity
 from ._rachford_rice import known_fraction, solve_fraction
 from ._rows import choose
+from ._trials import is_aqueous
 from ._two_phase import two_phases
 
 _MAX_STEPS = 200
