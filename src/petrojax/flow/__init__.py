@@ -1,13 +1,25 @@
 """Hydrodynamic point models: pressure gradient, holdup and regime at one cross-section of a pipe."""
 
+from . import closures
 from ._beggs_brill import BeggsBrill
 from ._conditions import Conditions
 from ._drift_flux import DriftFlux
+from ._from_holdups import from_holdups
+from ._gray import Gray
+from ._hagedorn_brown import HagedornBrown
+from ._lockhart_martinelli import LockhartMartinelli
 from ._model import Capability, PointModel, Solution
+from ._mukherjee_brill import MukherjeeBrill
+from ._muller_steinhagen_heck import MullerSteinhagenHeck
 from ._no_slip import NoSlip
 from ._point import Point
 from ._registry import MODELS, built_in
 from ._result import Imposed, Regime, Result
+from ._structure import Structure
+from ._three_phase._model import ThreePhase
+from ._three_phase._oil_water import OilWater
+from ._three_phase._point import ThreePhasePoint, ThreePhaseResult
+from ._unified._model import Unified
 
 __all__ = [
     "MODELS",
@@ -15,12 +27,25 @@ __all__ = [
     "Capability",
     "Conditions",
     "DriftFlux",
+    "Gray",
+    "HagedornBrown",
     "Imposed",
+    "LockhartMartinelli",
+    "MukherjeeBrill",
+    "MullerSteinhagenHeck",
     "NoSlip",
+    "OilWater",
     "Point",
     "PointModel",
     "Regime",
     "Result",
     "Solution",
+    "Structure",
+    "ThreePhase",
+    "ThreePhasePoint",
+    "ThreePhaseResult",
+    "Unified",
     "built_in",
+    "closures",
+    "from_holdups",
 ]

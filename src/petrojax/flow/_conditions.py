@@ -6,6 +6,8 @@ import math
 import jax.numpy as jnp
 from jax import Array
 
+from petrojax.numerics import Real
+
 from ._elementary import sin
 from ._friction import wall_shear
 from ._point import Point
@@ -54,6 +56,11 @@ class Conditions:
         return self.usg + self.usl
 
     @property
+    def cos_or_more(self) -> Array:
+        """cos θ, rounded off to 0.01 in a vertical pipe so that it can be divided by."""
+        return jnp.sqrt(self.cos**2 + 1e-4)
+
+    @property
     def buoyancy(self) -> Array:
         """(ρl - ρg) g, in Pa/m."""
         return (self.rho_l - self.rho_g) * GRAVITY
@@ -99,6 +106,15 @@ class Conditions:
             jnp.where(free, bubble, self.imposed == Imposed.BUBBLE),
         )
 
+    def divide(self, family: Array, first: Array, second: Array, default: Real) -> tuple[Array, Array]:
+        """Share a family's weight, which may be imposed, between two regimes in their own proportion.
+
+        Where the model gave the family next to no weight, the first regime's share is `default`.
+        """
+        added = 1e-3 * jnp.maximum(family - first - second, 0) + 1e-100
+        share = (first + added * default) / (first + second + added)
+        return family * share, family * (1 - share)
+
 
 @dataclasses.dataclass(frozen=True)
 class Prepared:
@@ -124,17 +140,17 @@ def prepare(point: Point, *, allow_counter_current: bool) -> Prepared:
     speed = jnp.where(at_rest, 1.0, usg + jnp.abs(usl))
     liquid_share = jnp.where(at_rest, 1.0, jnp.abs(usl) / speed)
 
-    gas_ok = _positive(point.rho_g) & _positive(point.mu_g)
-    liquid_ok = _positive(point.rho_l) & _positive(point.mu_l)
+    gas_ok = is_positive(point.rho_g) & is_positive(point.mu_g)
+    liquid_ok = is_positive(point.rho_l) & is_positive(point.mu_l)
     rho_g, mu_g = jnp.where(gas_ok, point.rho_g, 1.0), jnp.where(gas_ok, point.mu_g, 1e-5)
     rho_l, mu_l = jnp.where(liquid_ok, point.rho_l, 1e3), jnp.where(liquid_ok, point.mu_l, 1e-3)
-    pair_ok = gas_ok & liquid_ok & _positive(point.sigma) & (rho_g < rho_l)
+    pair_ok = gas_ok & liquid_ok & is_positive(point.sigma) & (rho_g < rho_l)
     # The properties of an absent phase may be anything.
     fluid_ok = pair_ok | (liquid_ok & (usg == 0)) | (gas_ok & (usl == 0) & ~at_rest)
 
     gap = point.diameter - point.core_diameter
     pipe_ok = (
-        _positive(gap) & (point.core_diameter >= 0) & (point.roughness >= 0) & (point.roughness < gap / 2)
+        is_positive(gap) & (point.core_diameter >= 0) & (point.roughness >= 0) & (point.roughness < gap / 2)
     )
     diameter, roughness = jnp.where(pipe_ok, gap, 0.1), jnp.where(pipe_ok, point.roughness, 0.0)
     slope_ok = jnp.abs(point.inclination) <= 90 + _ANGLE_ROUNDING
@@ -159,7 +175,7 @@ def prepare(point: Point, *, allow_counter_current: bool) -> Prepared:
         rho_l=rho_l,
         mu_g=mu_g,
         mu_l=mu_l,
-        sigma=jnp.where(_positive(point.sigma), point.sigma, 0.03),
+        sigma=jnp.where(is_positive(point.sigma), point.sigma, 0.03),
         diameter=diameter,
         inclination=direction * inclination,
         roughness=roughness,
@@ -172,5 +188,5 @@ def prepare(point: Point, *, allow_counter_current: bool) -> Prepared:
     return Prepared(conditions, valid, counter_current, direction, usg, usl, liquid_share, rho_g)
 
 
-def _positive(x: Array) -> Array:
+def is_positive(x: Array) -> Array:
     return (x > 0) & (x < jnp.inf)

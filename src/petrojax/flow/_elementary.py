@@ -1,16 +1,23 @@
-"""Three aids to speed on a CPU, none of which changes a result.
+"""Elementary operations, made safe to differentiate or fast on a CPU.
 
 In float64, JAX 0.10 calls the C library for logarithms and sines one element at a time, which also
 keeps the loop around them scalar. The polynomials here vectorize, and are accurate to rounding.
 """
 
 import math
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 _BITS_OF_SQRT_HALF = 0x3FE6A09E667F3BCD
+
+
+def ratio(part: Any, whole: Any, otherwise: Any = 0.0) -> Array:
+    """`part / whole`, or `otherwise` where the whole is nothing, with finite gradients in both cases."""
+    exists = whole > 1e-30
+    return jnp.where(exists, part / jnp.where(exists, whole, 1.0), otherwise)
 
 
 def once(x: Array) -> Array:
@@ -30,8 +37,12 @@ def log(x: Array) -> Array:
     bits = lax.bitcast_convert_type(x, jnp.int64)
     exponent = (bits - _BITS_OF_SQRT_HALF) >> 52
     mantissa = lax.bitcast_convert_type(bits - (exponent << 52), jnp.float64)
-    t = (mantissa - 1) / (mantissa + 1)
-    return once(exponent * math.log(2) + t * _polynomial(t * t, [2 / k for k in range(1, 20, 2)]))
+    # A Padé approximant in t = a/b, cleared of fractions so that one division ends it.
+    a, b = mantissa - 1, mantissa + 1
+    a2, b2 = a * a, b * b
+    numerator = a * (b2 * b2 * (30030 * b2 - 38500 * a2) + a2 * a2 * (11886 * b2 - 512 * a2))
+    denominator = b * (b2 * b2 * (15015 * b2 - 24255 * a2) + a2 * a2 * (11025 * b2 - 1225 * a2))
+    return (exponent * math.log(2) * denominator + numerator) / denominator
 
 
 log.defjvps(lambda tangent, _, x: tangent / x)

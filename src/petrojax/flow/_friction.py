@@ -1,6 +1,7 @@
 """Wall friction in a full pipe."""
 
 import math
+from typing import NamedTuple, Self
 
 import jax.numpy as jnp
 from jax import Array
@@ -8,7 +9,7 @@ from jax.typing import ArrayLike
 
 from petrojax.numerics import ramp
 
-from ._elementary import log
+from ._elementary import log, once
 
 LAMINAR_END, TURBULENT_START = 2000.0, 3000.0
 
@@ -46,3 +47,34 @@ def wall_shear(
     # The product f Re stays finite at rest, where f does not.
     factor_times_reynolds = 64 + ramp(reynolds, LAMINAR_END, TURBULENT_START) * (turbulent - 64)
     return factor_times_reynolds * viscosity * velocity / (8 * diameter)
+
+
+class LayerFriction(NamedTuple):
+    """Shear on a layer whose velocity and size a solver varies, with no logarithm in its loop.
+
+    The turbulent factor is Colebrook's at one reference velocity, and moves from there as Re^-¼. It
+    meets the laminar one at Re ≈ 1200 without a dip, as in wavy films, so that shear only ever rises
+    with velocity.
+    """
+
+    density: Array
+    kinematic_viscosity: Array
+    turbulence: Array  # f⁴ Re, with f the Fanning factor
+
+    @classmethod
+    def near(
+        cls, density: Array, viscosity: Array, velocity: Array, diameter: Array, roughness: Array
+    ) -> Self:
+        reynolds = density * velocity * diameter / viscosity + TURBULENT_START
+        turbulence = (colebrook(reynolds, roughness / diameter) / 4) ** 4 * reynolds
+        return cls(once(density), viscosity / density, once(turbulence))
+
+    def drag(self, velocity: Array, hydraulic_diameter: Array) -> Array:
+        """Shear over velocity, in Pa·s/m."""
+        viscous = self.kinematic_viscosity / hydraulic_diameter
+        fourth_power = viscous * (16**4 * viscous**3 + self.turbulence * jnp.abs(velocity) ** 3)
+        return self.density / 2 * jnp.sqrt(jnp.sqrt(fourth_power))
+
+    def shear(self, velocity: Array, hydraulic_diameter: Array) -> Array:
+        """In Pa, with the sign of `velocity`."""
+        return velocity * self.drag(velocity, hydraulic_diameter)

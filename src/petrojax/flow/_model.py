@@ -15,15 +15,19 @@ from petrojax.errors import InputError
 from petrojax.numerics import Real, Status, option, parameter
 
 from ._conditions import GRAVITY, Conditions, Prepared, prepare
-from ._elementary import once
+from ._describe import describe, masked
+from ._elementary import once, ratio
 from ._point import Point
 from ._result import Regime, Result
+from ._sections import Section, SlugUnit
+from ._structure import Structure
 
 # The shares of the volume flow at which a phase counts as half present.
 _VANISHING_LIQUID, _VANISHING_GAS = 1e-6, 1e-4
 _ABSENT = 1e-9  # the same for both phases, without smoothing
 
-_RANGE_MATTERS = ("usg", "usl", "rho_g", "rho_l", "mu_l", "sigma", "diameter", "inclination")
+FittedRange = tuple[tuple[str, float, float], ...]  # an input's name, and its least and greatest value
+_RANGE_IGNORED = ("mu_g", "roughness", "pressure", "core_diameter")
 _RANGE_SLACK = 0.1
 
 
@@ -40,7 +44,8 @@ class Solution(NamedTuple):
     """What a model's `solve` returns, for both phases present and the gas flowing forward.
 
     `weights` names the regimes that the model knows, and sums to 1. `unknowns` are what the model
-    iterated on; they come back as `Conditions.start` in a warm start.
+    iterated on; they come back as `Conditions.start` in a warm start. A model with
+    `Capability.INTERFACES` also describes its `sections`.
     """
 
     holdup: Array
@@ -48,6 +53,8 @@ class Solution(NamedTuple):
     weights: Mapping[Regime, Array]
     status: ArrayLike = Status.SUCCESS.value
     unknowns: tuple[Array, ...] = ()
+    sections: Mapping[str, Section] | None = None
+    slug: SlugUnit | None = None
 
 
 class PointModel(eqx.Module):
@@ -59,7 +66,7 @@ class PointModel(eqx.Module):
     friction_factor: Real = parameter(1.0, (0.2, 5.0), "Multiplies the friction gradient.")
     holdup_factor: Real = parameter(1.0, (0.2, 5.0), "Multiplies the ratio of liquid to gas volume.")
     smoothing: float = option(0.1, "Width of the regime transitions. 0 gives the published, sharp model.")
-    fitted_range: tuple[tuple[str, float, float], ...] = eqx.field(default=(), static=True, repr=False)
+    fitted_range: FittedRange = eqx.field(default=(), static=True, repr=False)
 
     capabilities: ClassVar[Capability] = Capability(0)
     # The empirical correlations accelerate all the liquid that is held up, not just the liquid that flows.
@@ -81,6 +88,14 @@ class PointModel(eqx.Module):
         """
         prepared = self._prepare(point, regime, start)
         return self._finish(point, prepared, self.solve(prepared.conditions))
+
+    @eqx.filter_jit
+    def structure(self, point: Point, *, regime: ArrayLike | None = None) -> Structure:
+        """The layers and fields of the flow at `point`, and the shear on each phase."""
+        prepared = self._prepare(point, regime, None)
+        solution = self.solve(prepared.conditions)
+        result = self._finish(point, prepared, solution)
+        return masked(describe(prepared, result, solution.sections, solution.slug, self.friction_factor))
 
     def __check_init__(self) -> None:
         if not self.smoothing >= 0:
@@ -128,7 +143,7 @@ class PointModel(eqx.Module):
         total = friction + gravity + acceleration
 
         refused = prepared.counter_current & (Capability.COUNTER_CURRENT not in self.capabilities)
-        status = _first_failure(
+        status = first_failure(
             (~prepared.valid, Status.INVALID_INPUT),
             (refused & (two_phase > 1e-6), Status.COUNTER_CURRENT),
             ((solution.status != Status.SUCCESS) & (two_phase > 1e-6), solution.status),
@@ -138,43 +153,38 @@ class PointModel(eqx.Module):
 
         succeeded = once(status.astype(float)) == Status.SUCCESS
 
-        def masked(value: Array) -> Array:
+        def or_nan(value: Array) -> Array:
             return jnp.where(succeeded, value, jnp.nan)
 
         weights = {regime: two_phase * weight for regime, weight in solution.weights.items()}
         weights[Regime.SINGLE_PHASE] = 1 - two_phase
         mixture = prepared.usg + prepared.usl
         return Result(
-            pressure_gradient=masked(total),
-            friction_gradient=masked(friction),
-            gravity_gradient=masked(gravity),
-            acceleration_gradient=masked(acceleration),
-            holdup=masked(holdup),
-            gas_velocity=masked(direction * phase_velocity(prepared.usg, 1 - holdup, mixture)),
-            liquid_velocity=masked(direction * phase_velocity(prepared.usl, holdup, mixture)),
+            pressure_gradient=or_nan(total),
+            friction_gradient=or_nan(friction),
+            gravity_gradient=or_nan(gravity),
+            acceleration_gradient=or_nan(acceleration),
+            holdup=or_nan(holdup),
+            gas_velocity=or_nan(direction * ratio(prepared.usg, 1 - holdup, mixture)),
+            liquid_velocity=or_nan(direction * ratio(prepared.usl, holdup, mixture)),
             regime=jnp.where(succeeded, _heaviest(weights), -1),
             status=status,
-            extrapolated=self._is_outside_fit(point, status.shape),
-            _weights={regime: masked(weight) for regime, weight in weights.items()},
-            _unknowns=tuple(masked(unknown) for unknown in solution.unknowns),
+            extrapolated=is_outside(point, self.fitted_range, status.shape),
+            _weights={regime: or_nan(weight) for regime, weight in weights.items()},
+            _unknowns=tuple(or_nan(unknown) for unknown in solution.unknowns),
         )
 
-    def _is_outside_fit(self, point: Point, shape: tuple[int, ...]) -> Array:
-        outside = jnp.zeros(shape, bool)
-        for name, low, high in self.fitted_range:
-            if name in _RANGE_MATTERS:
-                value = getattr(point, name)
-                outside |= (value < low - _RANGE_SLACK * abs(low)) | (value > high + _RANGE_SLACK * abs(high))
-        return outside
+
+def is_outside(point: eqx.Module, fitted_range: FittedRange, shape: tuple[int, ...]) -> Array:
+    outside = jnp.zeros(shape, bool)
+    for name, low, high in fitted_range:
+        if name not in _RANGE_IGNORED and hasattr(point, name):
+            value = getattr(point, name)
+            outside |= (value < low - _RANGE_SLACK * abs(low)) | (value > high + _RANGE_SLACK * abs(high))
+    return outside
 
 
-def phase_velocity(superficial: Array, fraction: Array, otherwise: ArrayLike) -> Array:
-    """The mean velocity of what fills `fraction` of the pipe, or `otherwise` where there is none of it."""
-    present = fraction > 1e-30
-    return jnp.where(present, superficial / jnp.where(present, fraction, 1.0), otherwise)
-
-
-def _first_failure(*failures: tuple[Array, ArrayLike]) -> Array:
+def first_failure(*failures: tuple[Array, ArrayLike]) -> Array:
     status = jnp.zeros((), jnp.int8)
     for failed, code in reversed(failures):
         status = jnp.where(failed, jnp.asarray(code, jnp.int8), status)

@@ -23,3 +23,16 @@ def dispersion(c: Conditions, weight: Array | float, smoothing: float) -> dict[R
     """Name a well-mixed flow: bubbles where the liquid suffices to bridge the pipe (0.24), else mist."""
     bubbly = smooth_step((c.no_slip_holdup - 0.24) / 0.24, smoothing)
     return {Regime.DISPERSED_BUBBLE: weight * bubbly, Regime.ANNULAR: weight * (1 - bubbly)}
+
+
+def by_holdup(holdup: Array, smoothing: float) -> dict[Regime, Array]:
+    """Name a flow by its holdup alone: annular below 0.24, bubbly above 0.75, and slug flow between."""
+    annular, bubble = (
+        smooth_step(1 - holdup / 0.24, smoothing),
+        smooth_step((holdup - 0.75) / 0.25, smoothing),
+    )
+    return {
+        Regime.ANNULAR: annular,
+        Regime.SLUG: (1 - annular) * (1 - bubble),
+        Regime.BUBBLE: (1 - annular) * bubble,
+    }

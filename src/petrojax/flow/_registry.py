@@ -6,13 +6,25 @@ from petrojax.errors import InputError, unknown_name
 
 from ._beggs_brill import BeggsBrill
 from ._drift_flux import DriftFlux
+from ._gray import Gray
+from ._hagedorn_brown import HagedornBrown
+from ._lockhart_martinelli import LockhartMartinelli
+from ._mukherjee_brill import MukherjeeBrill
+from ._muller_steinhagen_heck import MullerSteinhagenHeck
 from ._model import PointModel
 from ._no_slip import NoSlip
+from ._unified._model import Unified
 
 _BUILT_IN: dict[str, Callable[[], PointModel]] = {
     "no-slip": NoSlip,
     "beggs-brill": BeggsBrill,
     "drift-flux": DriftFlux,
+    "hagedorn-brown": HagedornBrown,
+    "gray": Gray,
+    "mukherjee-brill": MukherjeeBrill,
+    "lockhart-martinelli": LockhartMartinelli,
+    "muller-steinhagen-heck": MullerSteinhagenHeck,
+    "unified": Unified,
 }
 
 MODELS = tuple(_BUILT_IN)

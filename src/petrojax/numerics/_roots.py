@@ -15,6 +15,7 @@ class _Search(NamedTuple):
     negative: Array
     step: Array
     earlier_step: Array
+    earlier_value: Array
     count: Array
 
 
@@ -26,6 +27,7 @@ def bracketed_root(
     *,
     tolerance: float = 1e-10,
     max_steps: int = 100,
+    secant: bool = False,
 ) -> tuple[Array, Array]:
     """Find, element by element, where `residual` is zero. Return the roots and which of them converged.
 
@@ -33,6 +35,9 @@ def bracketed_root(
     caller vouches for the bracket: the residual is positive at `positive` and negative at `negative`.
     `tolerance` is absolute, so scale the unknown to order one. Derivatives of any order, forward and
     reverse, reach whatever `residual` closes over; none reach the bracket or the start.
+
+    With `secant`, slopes come from successive values. That takes a few more steps, and halves the
+    compilation of a large residual.
     """
     ends = lax.stop_gradient((jnp.asarray(positive, float), jnp.asarray(negative, float)))
     guess = (ends[0] + ends[1]) / 2
@@ -42,19 +47,27 @@ def bracketed_root(
 
     def solve(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array]:
         def advance(search: _Search) -> _Search:
-            value, slope = jax.jvp(function, (search.x,), (jnp.ones(shape),))
+            if secant:
+                value = function(search.x)
+                slope = (value - search.earlier_value) / search.step
+            else:
+                value, slope = jax.jvp(function, (search.x,), (jnp.ones(shape),))
             above = jnp.where(value > 0, search.x, search.positive)
             below = jnp.where(value > 0, search.negative, search.x)
             newton = jnp.where(value == 0, 0.0, -value / slope)
             inside = (search.x + newton - above) * (search.x + newton - below) <= 0
             useful = inside & (jnp.abs(newton) <= jnp.abs(search.earlier_step) / 2)
             step = jnp.where(useful, newton, (above + below) / 2 - search.x)
+            if secant:  # the first step only probes for a slope
+                probe = 1e-3 * step + 2 * tolerance * jnp.sign(step)
+                step = jnp.where((search.count == 0) & (value != 0), probe, step)
             step = jnp.where(jnp.isnan(value), jnp.nan, step)
+            earlier_step = jnp.where(secant & (search.count < 2), jnp.inf, search.step)
             # A finished row stands still, so that its result does not depend on its neighbours.
             running = jnp.abs(search.step) > tolerance
             x = jnp.where(running, search.x + step, search.x)
             return _Search(
-                x, above, below, jnp.where(running, step, search.step), search.step, search.count + 1
+                x, above, below, jnp.where(running, step, search.step), earlier_step, value, search.count + 1
             )
 
         def unfinished(search: _Search) -> Array:
@@ -62,7 +75,7 @@ def bracketed_root(
 
         above, below = (jnp.broadcast_to(end, shape) for end in ends)
         far = jnp.full(shape, jnp.inf, float)
-        found = lax.while_loop(unfinished, advance, _Search(x, above, below, far, far, jnp.array(0)))
+        found = lax.while_loop(unfinished, advance, _Search(x, above, below, far, far, far, jnp.array(0)))
         return jnp.where(jnp.isnan(found.x), x, found.x), found.step
 
     def divide_by_slope(linearized: Callable[[Array], Array], tangent: Array) -> Array:

@@ -55,7 +55,7 @@ def tune(
     prior: float = 1.0,
     robust: bool = True,
     folds: int | Literal["study"] | None = 5,
-    rows_per_study: float | None = None,
+    rows_per_study: float | Mapping[str, float] | None = None,
     optimizer: optax.GradientTransformation | None = None,
     max_steps: int = 500,
     seed: int = 0,
@@ -71,12 +71,16 @@ def tune(
         robust: a Student t loss, which outliers hardly move. Otherwise least squares.
         folds: the number of random folds, or "study" to leave out each study in turn, or None for no
             cross-validation.
-        rows_per_study: if given, a study with more rows counts as only this many.
+        rows_per_study: if given, a study with more rows counts as only this many. It may be
+            given for each target.
         optimizer: any optax optimizer. By default L-BFGS.
         seed: for the random folds.
         progress: called now and then with the share of the work that is done.
     """
-    if not (0 <= prior < np.inf and max_steps >= 1 and (rows_per_study is None or rows_per_study > 0)):
+    caps = (
+        rows_per_study if isinstance(rows_per_study, Mapping) else dict.fromkeys(data.targets, rows_per_study)
+    )
+    if not (0 <= prior < np.inf and max_steps >= 1 and all(cap is None or cap > 0 for cap in caps.values())):
         raise InputError("the prior must be 0 or more, and the steps and the rows per study above 0.")
     data = dataclasses.replace(data, targets={name: t for name, t in data.targets.items() if t.present.any()})
     if not data.targets:
@@ -97,7 +101,7 @@ def tune(
             if progress:
                 progress((index + share) / fit_count)
 
-        weights = _weights(data, usable, rows, rows_per_study)
+        weights = _weights(data, usable, rows, caps)
         vector, settled = minimize(objective, weights, optimizer, max_steps, report)
         report(1)
         return space.with_values(np.asarray(space.values(objective.split(vector)[0]))), vector, settled
@@ -114,7 +118,7 @@ def tune(
             for name, values in predict(fit(fold + 1, ~held)[0], data).items():
                 left_out[name][held] = values[held]
 
-    weights = _weights(data, usable, everything, rows_per_study)
+    weights = _weights(data, usable, everything, caps)
     estimates, uncertainty = assess(objective, vector, weights, predictions["fitted"])
     warnings = _warnings(data, predictions, usable, estimates)
     if not settled:
@@ -149,13 +153,13 @@ def _assign_folds(data: Data, folds: int | str | None, seed: int) -> tuple[np.nd
 
 
 def _weights(
-    data: Data, usable: Mapping[str, np.ndarray], rows: np.ndarray, rows_per_study: float | None
+    data: Data, usable: Mapping[str, np.ndarray], rows: np.ndarray, caps: Mapping[str, float | None]
 ) -> dict[str, np.ndarray]:
     study = np.unique(data.studies, return_inverse=True)[1]
     weights = {name: (present & rows).astype(float) for name, present in usable.items()}
-    if rows_per_study:
-        for weight in weights.values():
-            weight *= rows_per_study / np.maximum(np.bincount(study, weight), rows_per_study)[study]
+    for name, weight in weights.items():
+        if cap := caps.get(name):
+            weight /= np.maximum(np.bincount(study, weight) / cap, 1)[study]
     return weights
 
 

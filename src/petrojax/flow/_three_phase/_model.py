@@ -1,0 +1,106 @@
+"""A gas-liquid model that takes oil and water."""
+
+import dataclasses
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from petrojax.numerics import Status
+
+from .._conditions import GRAVITY, prepare
+from .._describe import masked
+from .._elementary import ratio
+from .._model import Capability, FittedRange, PointModel, first_failure, is_outside
+from .._result import Result
+from .._structure import Structure
+from ._layers import split_liquid
+from ._oil_water import Liquids, OilWater
+from ._point import ThreePhasePoint, ThreePhaseResult
+from ._slip import Slip, solve_slip
+
+
+class ThreePhase(eqx.Module):
+    """Any gas-liquid model, for gas, oil, water and solids. Call it on a `ThreePhasePoint`.
+
+    The liquids are mixed into one for `gas_liquid`. Their slip then divides its holdup between them, and
+    corrects the weight and the friction. With one liquid absent it gives the gas-liquid model's result.
+    """
+
+    gas_liquid: PointModel
+    oil_water: OilWater = eqx.field(default_factory=OilWater)
+    fitted_range: FittedRange = eqx.field(default=(), static=True, repr=False)
+
+    @property
+    def capabilities(self) -> Capability:
+        return self.gas_liquid.capabilities
+
+    @eqx.filter_jit
+    def __call__(
+        self, point: ThreePhasePoint, *, regime: ArrayLike | None = None, start: Result | None = None
+    ) -> ThreePhaseResult:
+        """Predict the flow at `point`. `regime` and `start` are as for a `PointModel`."""
+        liquids = self.oil_water.mix(point)
+        mixed = self.gas_liquid(liquids.point, regime=regime, start=start)
+        # Failed rows are masked again below. Until then their NaN would reach the gradients of the rest.
+        mixed = jax.tree.map(lambda x: jnp.where(mixed.status == 0, x, 0.5) if x.dtype == float else x, mixed)
+        slip = solve_slip(self.oil_water, liquids, mixed.holdup)
+        status = _status(liquids, mixed.status, slip)
+
+        prepared = prepare(liquids.point, allow_counter_current=False)
+        excess_water = mixed.holdup * (slip.water_share - liquids.water_cut)
+        weight = (
+            excess_water
+            * (liquids.rho_w - liquids.rho_o)
+            * GRAVITY
+            * prepared.direction
+            * prepared.conditions.sin
+        )
+        friction, gravity = mixed.friction_gradient * slip.friction_ratio, mixed.gravity_gradient + weight
+        fluid, velocity = mixed.holdup * (1 - liquids.solid_fraction), mixed.liquid_velocity
+        outputs = vars(mixed) | {
+            "pressure_gradient": friction + gravity + mixed.acceleration_gradient,
+            "friction_gradient": friction,
+            "gravity_gradient": gravity,
+            "holdup_oil": fluid * (1 - slip.water_share),
+            "holdup_water": fluid * slip.water_share,
+            "holdup_solid": mixed.holdup * liquids.solid_fraction,
+            "oil_velocity": velocity * ratio(1 - liquids.water_cut, 1 - slip.water_share, 1.0),
+            "water_velocity": velocity * ratio(liquids.water_cut, slip.water_share, 1.0),
+            "water_cut": liquids.water_cut,
+            "water_continuous": jnp.broadcast_to(liquids.water_continuous > 0.5, status.shape),
+            "emulsified": liquids.emulsified,
+            "liquid_viscosity": liquids.point.mu_l,
+            "regime": jnp.where(status == 0, mixed.regime, -1),
+            "status": status,
+            "extrapolated": mixed.extrapolated | is_outside(point, self.fitted_range, status.shape),
+        }
+        outputs = jax.tree.map(
+            lambda x: jnp.where(status == 0, x, jnp.nan) if x.dtype == float else x, outputs
+        )
+        return ThreePhaseResult(**outputs)
+
+    @eqx.filter_jit
+    def structure(self, point: ThreePhasePoint, *, regime: ArrayLike | None = None) -> Structure:
+        """The layers and fields of the flow at `point`, with oil and water told apart."""
+        liquids = self.oil_water.mix(point)
+        mixed = self.gas_liquid.structure(liquids.point, regime=regime)
+        mixed = jax.tree.map(lambda x: jnp.where(mixed.status == 0, x, 0.1) if x.dtype == float else x, mixed)
+        holdup = sum(
+            layer.volume_fraction * layer.fields["liquid"].volume_fraction for layer in mixed.layers.values()
+        )
+        slip = solve_slip(self.oil_water, liquids, jnp.asarray(holdup))
+        diameter = prepare(liquids.point, allow_counter_current=False).conditions.diameter
+        split = split_liquid(mixed, liquids, slip, diameter)
+        return masked(dataclasses.replace(split, status=_status(liquids, mixed.status, slip)))
+
+
+def _status(liquids: Liquids, gas_liquid: Array, slip: Slip) -> Array:
+    return first_failure(
+        (~liquids.valid, Status.INVALID_INPUT),
+        (liquids.opposed, Status.COUNTER_CURRENT),
+        (gas_liquid != Status.SUCCESS, gas_liquid),
+        (~slip.converged, Status.NOT_CONVERGED),
+    )

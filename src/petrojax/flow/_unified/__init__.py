@@ -1,0 +1,1 @@
+"""The mechanistic model: each regime's equations, the transitions between them, and their blend."""

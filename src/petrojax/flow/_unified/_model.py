@@ -1,0 +1,89 @@
+"""The regimes' solutions, blended by their weights."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+import equinox as eqx
+import jax.numpy as jnp
+from jax import Array
+
+from petrojax.numerics import Real, Status, parameter
+
+from .. import closures
+from .._conditions import Conditions
+from .._elementary import once
+from .._geometry import Geometry, flat, ring
+from .._model import Capability, PointModel, Solution
+from .._result import Regime
+from .._sections import mean_holdup, mean_wall_shear
+from ._separated import solve_separated, with_waves
+from ._transitions import Barnea, Candidates
+from ._unit_cell import bubble_velocity, bubbly, solve_unit_cell
+
+
+class Unified(PointModel):
+    """One mechanistic model from -90 to 90°: two-fluid layers, a slug unit cell and bubbly flow.
+
+    Every regime is solved at every point, and Barnea's transitions weigh the solutions. Each closure is
+    a field that takes any callable of the same signature; see `flow.closures`. Co-current flow only.
+    """
+
+    stratified_friction: Callable[[Conditions, Geometry], Array] = eqx.field(
+        default_factory=closures.AndreussiPersen
+    )
+    annular_friction: Callable[[Conditions, Geometry], Array] = eqx.field(
+        default_factory=closures.HenstockHanratty
+    )
+    entrainment: Callable[[Conditions], Array] = eqx.field(default_factory=closures.IshiiMishima)
+    slug_holdup: Callable[[Conditions], Array] = eqx.field(default_factory=closures.GregoryGomez)
+    translational_velocity: Callable[[Conditions], Array] = eqx.field(default_factory=closures.Bendiksen)
+    slug_length: Callable[[Conditions], Array] = eqx.field(default_factory=closures.SlugLength)
+    transitions: Barnea = eqx.field(default_factory=Barnea)
+    bubble_distribution: Real = parameter(1.2, (1.0, 1.5), "C0 of small bubbles in a vertical pipe.")
+    bubble_rise: Real = parameter(1.53, (0.8, 4.0), "Rise velocity of small bubbles, over (σ Δρ g / ρl²)^¼.")
+    film_development: Real = parameter(
+        1.0, (0.0, 20.0), "Length over which a slug's film starts to fall, over that of free fall."
+    )
+
+    capabilities: ClassVar[Capability] = (
+        Capability.IMPOSED_REGIME | Capability.WARM_START | Capability.INTERFACES
+    )
+
+    def solve(self, c: Conditions) -> Solution:
+        starts = c.start or (None, None, None)
+        entrained = once(jnp.asarray(self.entrainment(c)))
+        stratified = solve_separated(c, flat, self.stratified_friction, entrained, starts[0], self.smoothing)
+        annular = solve_separated(c, ring, self.annular_friction, entrained, starts[1], self.smoothing)
+        bubbles = bubble_velocity(c, self.bubble_distribution, self.bubble_rise)
+        nose, length = self.translational_velocity(c), self.slug_length(c)
+        cell = solve_unit_cell(
+            c, self.slug_holdup(c), nose, bubbles, length, self.film_development, starts[2]
+        )
+
+        candidates = Candidates(
+            stratified.section,
+            mean_holdup([annular.section]),
+            mean_holdup([cell.slug, cell.pocket]),
+            c.usg / bubbles,
+        )
+        weights = self.transitions(c, candidates, self.smoothing)
+        roughening = self.stratified_friction(c, flat(stratified.odds))
+        layered = weights[Regime.STRATIFIED_SMOOTH] + weights[Regime.STRATIFIED_WAVY]
+        dispersed = weights[Regime.BUBBLE] + weights[Regime.DISPERSED_BUBBLE]
+        sections = {
+            "stratified": with_waves(c, stratified.section, roughening)._replace(weight=layered),
+            "annular": annular.section._replace(weight=weights[Regime.ANNULAR], wrapped=1.0),
+            "slug": cell.slug._replace(weight=weights[Regime.SLUG]),
+            "pocket": cell.pocket._replace(weight=weights[Regime.SLUG]),
+            "bubbly": bubbly(c, c.usg / bubbles, bubbles)._replace(weight=dispersed),
+        }
+        converged = stratified.converged & annular.converged & cell.converged
+        return Solution(
+            holdup=mean_holdup(sections.values()),
+            friction_gradient=4 * mean_wall_shear(sections.values()) / c.diameter,
+            weights=weights,
+            status=jnp.where(converged, Status.SUCCESS, Status.NOT_CONVERGED),
+            unknowns=(stratified.odds, annular.odds, cell.odds),
+            sections=sections,
+            slug=cell.unit,
+        )

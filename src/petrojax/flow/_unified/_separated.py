@@ -1,0 +1,77 @@
+"""Stratified and annular flow: a liquid layer beside a gas that carries droplets."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from .._conditions import Conditions
+from .._elementary import log, once
+from .._friction import LayerFriction
+from .._geometry import Geometry
+from .._sections import Section, Stream
+from .._two_fluid import TwoFluid, lowest_root
+
+
+class Separated(NamedTuple):
+    section: Section
+    odds: Array
+    converged: Array
+
+
+def solve_separated(
+    c: Conditions,
+    geometry: Callable[[Array], Geometry],
+    roughening: Callable[[Conditions, Geometry], Array],
+    entrained: Array,
+    start: Array | None,
+    smoothing: float,
+) -> Separated:
+    """Balance the layer against the core, in which droplets move with the gas."""
+    film_flux, droplet_flux = once(c.usl * (1 - entrained)), c.usl * entrained
+    core_flux = once(c.usg + droplet_flux)
+    droplets = droplet_flux / core_flux
+    core_density = c.density(droplets)
+    balance = TwoFluid(
+        lower=LayerFriction.near(c.rho_l, c.mu_l, 3 * c.usl, c.diameter, c.roughness),
+        upper=LayerFriction.near(core_density, c.mu_g, core_flux, c.diameter, c.roughness),
+        diameter=c.diameter,
+        weight=once(c.buoyancy * (1 - droplets) * c.sin),
+        roughening=lambda shape: roughening(c, shape),
+    )
+    odds, converged = lowest_root(
+        lambda odds: balance.imbalance(geometry(odds), film_flux, core_flux),
+        start,
+        least_slope=4 * smoothing,
+    )
+    shape = geometry(odds)
+    shears = balance.shears(shape, film_flux / shape.lower_area, core_flux / shape.upper_area)
+    core = shape.upper_area
+    section = Section(
+        body=Stream(0.0, shape.lower_area, 0.0, film_flux, shape.lower_wall, shears.lower),
+        core=Stream(
+            core * (1 - droplets), core * droplets, c.usg, droplet_flux, shape.upper_wall, shears.upper
+        ),
+        interface=shape.interface,
+        interface_shear=shears.interface,
+        thickness=shape.thickness,
+    )
+    return Separated(section, odds, converged)
+
+
+def with_waves(c: Conditions, layer: Section, roughening: Array) -> Section:
+    """Add the height and frequency of the waves. These are estimates, not compared with measurements.
+
+    The height is that of the sand roughness which would raise the friction as much, by Moody's
+    approximation to Colebrook, and at most the depth. The waves are the slowest that the surface can
+    carry, 2π √(σ/Δρ g) long, which are the first that wind raises.
+    """
+    viscous = 1e6 * c.mu_g / (c.rho_g * c.usg * c.diameter)
+    rough = (roughening * (1 + jnp.exp(log(viscous) / 3)) - 1) ** 3
+    height = c.diameter * jnp.clip((rough - viscous) / 2e4, 0, layer.thickness)
+    frequency = (layer.body.liquid_flux / layer.body.liquid + math.sqrt(2) * c.rise_velocity) / (
+        2 * math.pi * c.capillary_length
+    )
+    return layer._replace(wave_height=height, wave_frequency=frequency)

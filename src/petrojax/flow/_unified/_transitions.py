@@ -1,0 +1,167 @@
+"""Which regime holds. Each condition is a signed margin, and a smooth step of it is how far it holds."""
+
+import math
+from typing import NamedTuple
+
+import equinox as eqx
+import jax.numpy as jnp
+from jax import Array
+
+from petrojax.numerics import Real, parameter, smooth_step
+
+from .._conditions import GRAVITY, Conditions
+from .._elementary import log, once
+from .._result import Regime
+from .._sections import Section, mean_holdup
+
+
+class Candidates(NamedTuple):
+    """What the flow would be like in each regime."""
+
+    stratified: Section
+    annular_holdup: Array
+    slug_holdup: Array  # of the whole unit cell
+    bubbly_void: Array
+
+
+class Barnea(eqx.Module):
+    """Barnea's (1987) order of transitions: dispersed bubbles, a layer, a film, bubbles, and else slugs.
+
+    Bubbles, the growth of waves, tearing and blockage follow Taitel and Dukler (1976) and Barnea. To
+    them are added the least-slip rule, under which slugs persist if they hold less liquid than a layer
+    would, and Kutateladze limits for a gas that wets the top of the pipe and that carries a film. The
+    vertical limit of 3.1 is Taitel, Barnea and Dukler's (1980). The forms of the other limits, and of the
+    viscosity terms, are this project's, chosen with the observations of docs/accuracy.md in view.
+
+    All second-hand. The constants of bubbles agree with unfpy; the others were not checked against the papers.
+    """
+
+    breakup: Real = parameter(1.0, (0.4, 2.5), "Multiplies the velocity that disperses bubbles.")
+    viscous_breakup: Real = parameter(0.0, (-0.5, 0.5), "Exponent of viscosity in that velocity.")
+    packed_void: Real = parameter(0.52, (0.2, 0.8), "Void at which dispersed bubbles merge.")
+    bubbly_void: Real = parameter(0.25, (0.1, 0.5), "Void at which rising bubbles merge into slugs.")
+    wave_growth: Real = parameter(
+        1.0, (0.4, 2.5), "Multiplies the gas velocity at which waves bridge the pipe."
+    )
+    least_slip: Real = parameter(
+        1.0, (0.5, 2.0), "Ratio of layer holdup to slug holdup at which slugs persist."
+    )
+    tearing: Real = parameter(1.0, (0.4, 2.5), "Multiplies the velocity at which a falling layer is torn.")
+    sheltering: Real = parameter(0.01, (0.002, 0.1), "Jeffreys's coefficient for the onset of waves.")
+    wetting: Real = parameter(
+        5.0, (2.0, 12.0), "Kutateladze number at which the gas wets the top of the pipe."
+    )
+    wetting_by_liquid: Real = parameter(0.1, (0.0, 0.4), "Exponent by which liquid flow lowers that number.")
+    wetting_by_diameter: Real = parameter(0.25, (0.0, 0.5), "Exponent by which diameter raises it.")
+    wetting_by_oil: Real = parameter(0.0, (-1.0, 1.0), "How far it falls from water to oil, as a logarithm.")
+    level_film: Real = parameter(
+        2.0, (1.0, 4.0), "Kutateladze number that carries a film along a level pipe."
+    )
+    vertical_film: Real = parameter(3.1, (2.0, 4.5), "Kutateladze number that carries a film straight up.")
+    film_loading: Real = parameter(
+        1.5, (0.5, 4.0), "Root of the gas's momentum flux over the liquid's, for a film."
+    )
+    film_by_oil: Real = parameter(
+        0.0, (-0.6, 0.6), "How far those limits fall from water to oil, as a logarithm."
+    )
+    falling_film: Real = parameter(
+        0.5, (0.2, 0.9), "Sine of the downward slope at which a film falls by itself."
+    )
+    blockage: Real = parameter(0.24, (0.1, 0.5), "Holdup at which a falling film bridges the pipe.")
+
+    def __call__(self, c: Conditions, candidates: Candidates, smoothing: float) -> dict[Regime, Array]:
+        def holds(*margins: Array) -> Array:
+            return once(math.prod(smooth_step(margin, smoothing) for margin in margins))  # type: ignore[arg-type]
+
+        log_kutateladze = log(c.usg * jnp.sqrt(c.rho_g / c.rho_l) / c.rise_velocity)
+        log_diameter = log(c.diameter / c.capillary_length)
+        # Near -1/2 for water, and from +1/2 for light oil to +1 for heavy oil.
+        oiliness = (c.viscosity_number - 0.008) / (c.viscosity_number + 0.008)
+
+        dispersed = holds(self._fine_bubbles(c), log(self.packed_void / (1 - c.no_slip_holdup)))
+        intact = holds(
+            self._untorn(c, candidates.stratified),
+            2 - c.sin / 0.2,  # no layer has been seen to climb at much over 20°
+            self._log_wetting_limit(c, log_diameter) - self.wetting_by_oil * oiliness - log_kutateladze,
+        )
+        layer = intact * holds(
+            self._stable_waves(c, candidates.stratified),
+            log(self.least_slip * candidates.slug_holdup / mean_holdup([candidates.stratified])),
+        )
+        carried = holds(log_kutateladze - self._log_film_limit(c) + self.film_by_oil * oiliness)
+        falling = holds(-c.sin / self.falling_film - 1, log(self.blockage / candidates.annular_holdup))
+        film = carried + (1 - carried) * falling
+        # Bubbles that rise faster than a long one catch it up, and near level they gather at the top.
+        sparse = holds(
+            log(self.bubbly_void / candidates.bubbly_void),
+            log_diameter - math.log(19),
+            3 * (c.sin - math.sin(math.radians(60))),
+        )
+
+        rest = (1 - dispersed) * (1 - layer) * (1 - film)
+        stratified, annular = (1 - dispersed) * layer, (1 - dispersed) * (1 - layer) * film
+        bubble, slug = rest * sparse, rest * (1 - sparse)
+        if c.imposed is not None:
+            separated, slug, bubbles = c.impose(
+                separated=stratified + annular, slug=slug, bubble=bubble + dispersed
+            )
+            stratified, annular = c.divide(separated, stratified, annular, intact)
+            bubble, dispersed = c.divide(bubbles, bubble, dispersed, 0.0)
+        wavy = holds(self._waves(c, candidates.stratified))
+        return {
+            Regime.STRATIFIED_SMOOTH: stratified * (1 - wavy),
+            Regime.STRATIFIED_WAVY: stratified * wavy,
+            Regime.ANNULAR: annular,
+            Regime.SLUG: slug,
+            Regime.BUBBLE: bubble,
+            Regime.DISPERSED_BUBBLE: dispersed,
+        }
+
+    def _fine_bubbles(self, c: Conditions) -> Array:
+        """Turbulence breaks bubbles below the size at which they deform, or rise to the top of the pipe."""
+        velocity = c.mixture_velocity
+        log_stress = log(0.046 * velocity**2) - 0.2 * log(c.rho_l * velocity * c.diameter / c.mu_l)  # f um²
+        log_largest = (
+            log(0.725 + 4.15 * jnp.sqrt(1 - c.no_slip_holdup))
+            + 0.6 * log(c.sigma / c.rho_l)
+            - 0.4 * (log_stress + log(2 * velocity / c.diameter))
+        )
+        round_enough = (log(2 * math.sqrt(0.4) * c.capillary_length) - log_largest) / 1.2
+        suspended = (log_stress + log(3 / 8 * c.rho_l / (c.buoyancy * c.cos_or_more)) - log_largest) / 3.2
+        viscous = self.viscous_breakup * log(1 + c.viscosity_number / 0.02)
+        return jnp.minimum(round_enough, suspended) - jnp.log(self.breakup) - viscous
+
+    def _stable_waves(self, c: Conditions, layer: Section) -> Array:
+        """Kelvin and Helmholtz: the weight of a wave's crest against the suction of the gas above it."""
+        gas_area = 1 - layer.body.liquid
+        gap = c.diameter * gas_area / (4 * layer.interface)
+        crest = (self.wave_growth * _headroom(layer)) ** 2 * c.buoyancy * c.cos_or_more * gap
+        # Over a deep layer the ratio changes much faster than the rates do, so there the margin is scaled down.
+        return log(crest * gas_area**2 / (c.rho_g * c.usg**2)) / (2 + 2 * layer.thickness**2)
+
+    def _untorn(self, c: Conditions, layer: Section) -> Array:
+        """Downhill, the turbulence of a fast layer throws liquid against the top of the pipe."""
+        weight = c.rho_l * GRAVITY * c.diameter * _headroom(layer) * c.cos_or_more
+        return log(self.tearing**2 * weight / (2 * layer.body.wall_shear)) / 2
+
+    def _waves(self, c: Conditions, layer: Section) -> Array:
+        """Wind raises waves against viscosity (Jeffreys), and a layer above Froude number 1.5 rolls."""
+        liquid, gas = layer.body.liquid_flux / layer.body.liquid, c.usg / (1 - layer.body.liquid)
+        wind = (
+            self.sheltering * c.rho_g * gas**2 * liquid * c.rho_l / (4 * c.mu_l * c.buoyancy * c.cos_or_more)
+        )
+        return log(wind + liquid**2 / (1.5**2 * GRAVITY * c.diameter * layer.thickness)) / 2
+
+    def _log_wetting_limit(self, c: Conditions, log_diameter: Array) -> Array:
+        by_diameter = self.wetting_by_diameter * (log_diameter - math.log(22))  # 22 is about a 50 mm pipe
+        return jnp.log(self.wetting) + by_diameter - self.wetting_by_liquid * log(c.usl / c.rise_velocity)
+
+    def _log_film_limit(self, c: Conditions) -> Array:
+        """The gas must hold the film against gravity, and outweigh the liquid's momentum."""
+        uphill = (c.sin + jnp.sqrt(c.sin**2 + 1e-4)) / 2
+        gravity = self.level_film**2 + uphill * (self.vertical_film**2 - self.level_film**2)
+        return log(gravity + (self.film_loading * c.usl / c.rise_velocity) ** 2) / 2
+
+
+def _headroom(layer: Section) -> Array:
+    return jnp.maximum(1 - layer.thickness, 1e-6)

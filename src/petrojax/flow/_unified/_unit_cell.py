@@ -1,0 +1,126 @@
+"""Bubbly flow, and slug flow as a unit cell: an aerated slug, then a long bubble over a film."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from petrojax.numerics import Real, bracketed_root, ramp, smooth_max, smooth_min
+
+from .._conditions import GRAVITY, Conditions
+from .._elementary import log, once
+from .._friction import LayerFriction
+from .._geometry import Geometry, between
+from .._sections import Section, SlugUnit, Stream, mixed
+from .._two_fluid import Shears, TwoFluid
+
+
+class UnitCell(NamedTuple):
+    """`odds` are the log-odds of the film's share of the cross-section."""
+
+    slug: Section
+    pocket: Section
+    unit: SlugUnit
+    odds: Array
+    converged: Array
+
+
+def bubble_velocity(c: Conditions, distribution: Real, rise: Real) -> Array:
+    """Small bubbles gather in the fast middle of a steep pipe, and rise through an upward flow."""
+    uphill = smooth_max(c.sin, 0.0, 0.02)
+    return once(c.mixture_velocity * (1 + (distribution - 1) * c.sin**2) + rise * c.rise_velocity * uphill)
+
+
+def bubbly(c: Conditions, void: Array, gas_velocity: Array) -> Section:
+    """Liquid that fills the pipe at the mixture velocity, with bubbles in it. Only liquid touches the wall."""
+    shear = c.friction(c.density(1 - void), c.mu_l, c.mixture_velocity) * c.diameter / 4
+    return mixed(void, void * gas_velocity, c.mixture_velocity - void * gas_velocity, once(shear))
+
+
+def solve_unit_cell(
+    c: Conditions,
+    slug_holdup: Array,
+    nose_velocity: Array,
+    small_bubbles: Array,
+    slug_length: Array,
+    development: Real,
+    start: Array | None,
+) -> UnitCell:
+    """Taitel and Barnea's (1990) cell with a film of even thickness, second-hand.
+
+    Both phases are conserved in the frame of the bubble's nose. That alone gives the mean holdup. The
+    film's momentum balance then gives its thickness, and so the share of the length that is slug.
+    """
+    # The slug cannot hold more gas than the flow has. As it nears that, the long bubbles vanish.
+    closure_void, bubbly_void = 1 - slug_holdup, c.usg / small_bubbles
+    slug_void = once(closure_void * bubbly_void / jnp.sqrt(jnp.sqrt(closure_void**4 + bubbly_void**4)))
+    slug = bubbly(c, slug_void, small_bubbles)
+    # A bubble that lags behind the liquid, as in slow downward flow, is outside the cell's picture.
+    nose = once(smooth_max(nose_velocity, 1.05 * c.mixture_velocity, 0.1 * c.mixture_velocity))
+    shed = once(nose * (1 - slug_void) - slug.body.liquid_flux)  # the liquid that passes the nose, in m/s
+    holdup, still = (shed + c.usl) / nose, shed / nose  # on average, and in a film at rest
+
+    wrapped = once(ramp(c.sin**2, 0.25, 0.9))
+    balance = TwoFluid(
+        lower=LayerFriction.near(c.rho_l, c.mu_l, nose, c.diameter, c.roughness),
+        upper=LayerFriction.near(c.rho_g, c.mu_g, nose, c.diameter, c.roughness),
+        diameter=c.diameter,
+        weight=once(c.buoyancy * c.sin),
+        roughening=lambda _: 1.0,
+    )
+    still_odds = log(still / (1 - still))
+
+    at_rest = between(still_odds, wrapped)
+
+    def shears_on(shape: Geometry, velocity: Array) -> Shears:
+        return balance.shears(shape, velocity, nose - slug_void * (nose - small_bubbles) / shape.upper_area)
+
+    def net_force(odds: Array) -> Array:
+        """So that there is one root, the gas acts as over a film at rest, and the wall as on one at most twice as deep."""
+        velocity = nose - shed * (1 + jnp.exp(-odds))
+        shape = between(smooth_min(odds, still_odds + 0.7, 0.3), wrapped)
+        wall = balance.forces(shape, shears_on(shape, velocity))[0]
+        return sum(balance.forces(at_rest, shears_on(at_rest, velocity))[1:], wall)
+
+    # Downhill, gravity may drive even the thickest film faster than the slug. Then little slug is left.
+    deepest = holdup - 0.1 * c.usl * (1 - holdup) / (c.usl + nose * (1 - holdup))
+    thickest = log(deepest / (1 - deepest))
+    scale = c.buoyancy * jnp.abs(c.sin) + 4 * slug.body.wall_shear / c.diameter
+    balanced = net_force(thickest) > 0
+    odds, converged = bracketed_root(
+        lambda odds: jnp.where(balanced, _flattened(net_force(odds) / scale), odds - thickest),
+        thickest + jnp.where(balanced, 0, 1),
+        still_odds - 20,
+        jnp.where(balanced, still_odds - 0.1 if start is None else start, thickest),
+        tolerance=1e-7,
+        secant=True,
+    )
+    shape = between(odds, wrapped)
+    velocity = nose - shed / shape.lower_area
+    shears = shears_on(shape, velocity)
+    share = once(jnp.clip((holdup - shape.lower_area) / (1 - slug_void - shape.lower_area), 0, 1))
+
+    # A film that runs backward must first be turned by gravity, and until then the wall does not bear it.
+    film_length, fall = (
+        slug_length * (1 - share),
+        development * (nose - velocity) ** 2 / (2 * GRAVITY) * share,
+    )
+    wall_shear = jnp.where(shears.lower < 0, shears.lower * film_length / (film_length + fall), shears.lower)
+    film_flux = shape.lower_area * velocity
+    pocket = Section(
+        body=Stream(0.0, shape.lower_area, 0.0, film_flux, shape.lower_wall, wall_shear),
+        core=Stream(
+            shape.upper_area, 0.0, c.mixture_velocity - film_flux, 0.0, shape.upper_wall, shears.upper
+        ),
+        interface=shape.interface,
+        interface_shear=shears.interface,
+        thickness=shape.thickness,
+        wrapped=wrapped,
+    )
+    unit = SlugUnit(1 - slug_void, shape.lower_area, nose, share, nose * share / slug_length)
+    return UnitCell(slug._replace(length=share), pocket._replace(length=1 - share), unit, odds, converged)
+
+
+def _flattened(force: Array) -> Array:
+    """Linear near zero and logarithmic far from it, where forces grow as a power of the film's thinness."""
+    return jnp.where(force > 0, 1, -1) * log(1 + jnp.where(force > 0, force, -force))

@@ -1,0 +1,80 @@
+"""The closures of a slug unit cell."""
+
+import equinox as eqx
+import jax.numpy as jnp
+from jax import Array
+
+from petrojax.numerics import Real, parameter, smooth_max, smooth_min
+
+from .._conditions import Conditions
+from .._elementary import log
+
+
+class GregoryGomez(eqx.Module):
+    """The liquid's share of a slug's body.
+
+    Gregory, Nicholson and Aziz (1978) for a level pipe: 1 / (1 + (um / 8.66 m/s)^1.39), from light oil
+    in pipes of 26 and 51 mm. The velocity is scaled here by a bubble's rise velocity, which was
+    0.136 m/s in their oil. Upward slugs hold more gas, by the factor exp(-0.45 θ) of Gomez et al. (2000),
+    taken as a function of sin θ; this project lets viscosity weaken that. Both second-hand; Gomez's
+    constant was not checked.
+    """
+
+    velocity: Real = parameter(63.7, (20.0, 200.0), "Mixture velocity that halves it, over (σ Δρ g / ρl²)^¼.")
+    exponent: Real = parameter(1.39, (0.7, 2.5), "Exponent of the mixture velocity.")
+    least: Real = parameter(0.1, (0.02, 0.5), "What it tends to at high velocity.")
+    uphill_aeration: Real = parameter(0.707, (0.0, 1.5), "Fall in its logarithm from level to vertical.")
+    viscosity_scale: Real = parameter(0.2, (0.01, 1.0), "Viscosity number that halves that fall.")
+
+    def __call__(self, c: Conditions) -> Array:
+        aeration = jnp.exp(self.exponent * log(c.mixture_velocity / (self.velocity * c.rise_velocity)))
+        uphill = (
+            self.uphill_aeration
+            * smooth_max(c.sin, 0.0, 0.02)
+            / (1 + c.viscosity_number / self.viscosity_scale)
+        )
+        return self.least + (1 - self.least) * jnp.exp(-uphill) / (1 + aeration)
+
+
+class Bendiksen(eqx.Module):
+    """The velocity in m/s of a long bubble's nose: C0 um + (0.35 sin θ + 0.54 cos θ) √(g D Δρ/ρl).
+
+    Bendiksen (1984), from air and water. For viscous oil, C0 rises from 1.2 to 2 as the slug turns
+    laminar (Fabre 1994), and the drift fades as 1 - exp(-0.029 Nf), with Nf the inverse viscosity
+    number (Wallis 1969). In a large pipe no bubble spans the diameter, so the drift stops growing
+    (Kataoka and Ishii 1987). All second-hand, and their constants were not checked against the papers.
+    """
+
+    turbulent_distribution: Real = parameter(1.2, (1.05, 1.5), "C0 behind a turbulent slug.")
+    laminar_distribution: Real = parameter(2.0, (1.2, 2.6), "C0 behind a laminar slug.")
+    vertical_drift: Real = parameter(0.35, (0.2, 0.6), "Drift in a vertical pipe, over √(g D Δρ/ρl).")
+    level_drift: Real = parameter(0.54, (0.0, 0.8), "Drift in a level pipe, over √(g D Δρ/ρl).")
+    largest_bubble: Real = parameter(
+        70.0, (25.0, 200.0), "Diameter where the drift stops growing, over √(σ/Δρ g)."
+    )
+
+    def __call__(self, c: Conditions) -> Array:
+        reynolds = c.rho_l * c.mixture_velocity * c.diameter / c.mu_l
+        laminar = 1 / (1 + (reynolds / 1000) ** 2)
+        distribution = self.turbulent_distribution + laminar * (
+            self.laminar_distribution - self.turbulent_distribution
+        )
+        size = smooth_min(c.diameter, self.largest_bubble * c.capillary_length, c.diameter / 4)
+        inviscid = jnp.sqrt(c.buoyancy * size / c.rho_l)
+        fading = 1 - jnp.exp(-0.029 * c.rho_l * inviscid * size / c.mu_l)
+        drift = (self.vertical_drift * c.sin + self.level_drift * c.cos) * inviscid * fading
+        return distribution * c.mixture_velocity + drift
+
+
+class SlugLength(eqx.Module):
+    """The length of a slug's body in m: 32 diameters in a level pipe and 16 in a vertical one.
+
+    Zhang et al. (2003), second-hand and not checked against the paper. It is the least stable length in a
+    short pipe; slugs in a long line grow well beyond it. It sets the slug frequency.
+    """
+
+    level: Real = parameter(32.0, (8.0, 100.0), "Slug length in a level pipe, in diameters.")
+    vertical: Real = parameter(16.0, (4.0, 50.0), "Slug length in a vertical pipe, in diameters.")
+
+    def __call__(self, c: Conditions) -> Array:
+        return (self.level * c.cos**2 + self.vertical * c.sin**2) * c.diameter
