@@ -101,6 +101,12 @@ class Components(eqx.Module):
             _checked("liquid_viscosity", liquid_viscosity, (count, 2)),
             _checked("viscosity_temperature", viscosity_temperature, (count, 2)),
         )
+        if is_concrete(self.liquid_viscosity) and is_concrete(self.viscosity_temperature):
+            slopes = np.diff(self.liquid_viscosity) * np.diff(self.viscosity_temperature)
+            if not np.all(slopes < 0):
+                raise InputError(
+                    "each liquid_viscosity must fall from the colder of two temperatures to the hotter."
+                )
         self.heat_capacity = None if heat_capacity is None else _polynomials(heat_capacity, count)
         self.names = tuple(f"component {i + 1}" for i in range(count)) if names is None else tuple(names)
         self.cas = ("",) * count if cas is None else tuple(cas)

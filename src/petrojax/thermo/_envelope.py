@@ -13,7 +13,7 @@ from petrojax.numerics import Status, check_status
 from ._constants import GAS_CONSTANT
 from ._eos import CubicEOS, unnamed
 from ._implicit import known_root, newton
-from ._line import CONTRAST, LOG_P, LOG_T, MAX_POINTS, Line, Trace, trace
+from ._line import CONTRAST, LOG_P, LOG_T, MAX_POINTS, Line, Trace, is_within_range, trace
 from ._rows import checked_inputs, flat_feed
 
 
@@ -28,6 +28,7 @@ class Envelope(NamedTuple):
     vapor_fraction: Array  # 1 on the dew line and 0 on the bubble line
     critical_temperature: Array
     critical_pressure: Array
+    is_complete: Array  # false if the line broke off, as it may where a third phase appears
     status: Array
 
     def check(self) -> Self:
@@ -63,7 +64,14 @@ def _envelope(eos: CubicEOS, z: Array, fraction: Array) -> Envelope:
     values = jnp.exp(points[:, LOG_T]), jnp.exp(points[:, LOG_P]), fractions
     temperature, pressure, fractions = (jnp.where(is_point, value, jnp.nan) for value in values)
     status = jnp.select([~feed.valid[0], path.count < 2], [Status.INVALID_INPUT, Status.NOT_CONVERGED])
-    return Envelope(temperature, pressure, fractions, *_critical_point(line, path), status)
+    return Envelope(
+        temperature,
+        pressure,
+        fractions,
+        *_critical_point(line, path),
+        ~is_within_range(path.points[-1]),
+        status,
+    )
 
 
 def _on_line(given: tuple[Line, Array], point: Array) -> Array:

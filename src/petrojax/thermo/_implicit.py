@@ -25,7 +25,7 @@ def newton(
         jacobian, value = jax.jacfwd(lambda point: (residual(point),) * 2, has_aux=True)(root.point)
         change = jnp.linalg.solve(jacobian, -value)
         # Beside a critical point, rounding alone makes a step that is not small.
-        change = jnp.where(jnp.abs(value).max() < 1e-14, 0.0, change)
+        change = jnp.where(jnp.abs(value).max() < 1e-12, 0.0, change)
         point = root.point + change / jnp.maximum(1, jnp.abs(change / largest_step).max())
         return Root(point, jacobian, root.steps + 1, jnp.abs(change).max() < 1e-7)
 

@@ -112,6 +112,11 @@ class Trace(NamedTuple):
         return start + t * chord + t * (1 - t) * ((1 - t) * bend[0] - t * bend[1])
 
 
+def is_within_range(point: Array) -> Array:
+    pressure = jnp.exp(point[LOG_P])
+    return (pressure > 0.999 * LOWEST_PRESSURE) & (pressure < HIGHEST_PRESSURE)
+
+
 def trace(line: Line, wanted: Array) -> Trace:
     """Follow `line` up from low pressure and through its critical point, until it comes down, leaves or ends."""
     size = len(line.z) + 4
@@ -150,9 +155,7 @@ def trace(line: Line, wanted: Array) -> Trace:
         boldness = jnp.where(
             accepted, jnp.minimum(boldness * jnp.where(root.steps > 4, 0.7, 1.5), 1), boldness / 3
         )
-        pressure = jnp.exp(point[LOG_P])
-        is_inside = (pressure > 0.999 * LOWEST_PRESSURE) & (pressure < HIGHEST_PRESSURE)
-        running = is_inside & (boldness > 1e-4) & (found.count > 0) & (found.count < MAX_POINTS)
+        running = is_within_range(point) & (boldness > 1e-4) & (found.count > 0) & (found.count < MAX_POINTS)
         return found, point, tangent, boldness, running
 
     start, upward = line.estimate(LOG_P, jnp.log(LOWEST_PRESSURE)), jnp.eye(size)[LOG_P]

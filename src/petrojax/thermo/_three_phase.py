@@ -16,7 +16,8 @@ from ._rows import choose
 from ._trials import is_aqueous
 from ._two_phase import two_phases
 
-_MAX_STEPS = 200
+_MAX_STEPS = 500
+_TOLERANCE = 1e-10
 _LARGEST_LOGIT = 34.0
 
 
@@ -32,28 +33,33 @@ def find_phases(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, wa
     if eos._water is None:
         return hydrocarbon_phases(z, wanted)
 
+    water = jnp.zeros_like(z).at[:, eos._water].set(1)
+
     def step(carry: tuple) -> tuple:
         phases, rest, running, count = carry
-        inner = hydrocarbon_phases(rest, running)
-        trial = inner.compositions.at[:, 2].set(phases.compositions[:, 2])
-        log_phi, _ = log_fugacity(eos, temperature, pressure, trial)
+        inner, w = hydrocarbon_phases(rest, running), phases.compositions[:, 2]
+        log_phi, packing = log_fugacity(eos, temperature, pressure, inner.compositions.at[:, 2].set(w))
         # A single phase at its boiling point has two roots, and only one of them is meant.
         single = jnp.where(inner.present[:, :1], log_phi[:, 0], log_phi[:, 1])
         log_phi = log_phi.at[:, :2].set(choose(inner.present[:, :2].all(1), log_phi[:, :2], single[:, None]))
         affinity = jnp.exp(jnp.maximum(log_phi.min(1, keepdims=True) - log_phi, -300))
 
-        aqueous, vapor = _balance(z.T, affinity.T, phases.fractions[:, 2], inner.fractions[:, 0], running)
+        may_form = is_aqueous(eos, w.T, packing[:, 2])
+        aqueous, vapor, shortage = _balance(
+            z.T, affinity.T, phases.fractions[:, 2], inner.fractions[:, 0], running & may_form
+        )
         shares = jnp.stack([vapor, 1 - vapor], 1)
         fractions = jnp.column_stack([shares * (1 - aqueous[:, None]), aqueous])
         amounts = z[:, None] * affinity / (fractions[..., None] * affinity).sum(1, keepdims=True)
-        compositions = _normalized(amounts)
         new_rest = _normalized((shares[..., None] * amounts[:, :2]).sum(1))
-        change = jnp.maximum(_distance(new_rest, rest), _distance(compositions[:, 2], trial[:, 2]))
-        moved = Phases(temperature, pressure, fractions, compositions, fractions > 0, inner.status)
-        phases, rest = choose(running, (moved, new_rest), (phases, rest))
-        return phases, rest, running & (change > 1e-10), count + 1
+        compositions = _normalized(amounts)
 
-    water = jnp.zeros_like(z).at[:, eos._water].set(1)
+        # An aqueous phase that is far from forming need not be known closely.
+        w_moves = may_form & (_distance(compositions[:, 2], w) > _TOLERANCE + shortage / 100)
+        moved = Phases(temperature, pressure, fractions, compositions, fractions > 0, inner.status)
+        moves = w_moves | (_distance(new_rest, rest) > _TOLERANCE)
+        return *choose(running, (moved, new_rest), (phases, rest)), running & moves, count + 1
+
     half = jnp.full((len(z), 3), 0.5)
     start = Phases(temperature, pressure, half, jnp.stack([z, z, water], 1), half > 0, jnp.zeros(len(z), int))
     dry = _normalized(z * (1 - water) + 1e-30 * z)
@@ -64,15 +70,18 @@ def find_phases(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, wa
     return _renamed(eos, z, phases._replace(status=jnp.where(failed, Status.NOT_CONVERGED, phases.status)))
 
 
-def _balance(z: Array, affinity: Array, aqueous: Array, vapor: Array, wanted: Array) -> tuple[Array, Array]:
-    """The aqueous fraction, and the vapour's share of the rest: one Rachford-Rice equation inside another."""
+def _balance(z: Array, affinity: Array, aqueous: Array, vapor: Array, wanted: Array) -> tuple[Array, ...]:
+    """One Rachford-Rice equation inside another. Rows that are not `wanted` get no aqueous phase.
+
+    Returns the aqueous fraction, the vapour's share of the rest, and how far water is from saturation.
+    """
     gas, oil, water = jnp.unstack(affinity, axis=1)
     is_split = (gas != oil).any(0)
 
     def solve_rest(logit: Array) -> tuple[Array, Array]:
         wet, dry = lax.logistic(logit), lax.logistic(-logit)
         k = (wet * water + dry * gas) / (wet * water + dry * oil)
-        share = solve_fraction(z, lax.stop_gradient(k), vapor, wanted & is_split)
+        share = solve_fraction(z, lax.stop_gradient(k), vapor, is_split)
         share = jnp.where((share > 0) & (share < 1), known_fraction(z, k, share), share)
         rest = share * gas + (1 - share) * oil
         weights = z / (wet * water + dry * rest)
@@ -81,29 +90,29 @@ def _balance(z: Array, affinity: Array, aqueous: Array, vapor: Array, wanted: Ar
     # Near a logit of 34 the inner equation drowns in rounding, so the wet end is probed further in.
     dry_end, wet_end = jnp.full_like(aqueous, -_LARGEST_LOGIT), jnp.full_like(aqueous, _LARGEST_LOGIT - 10)
     surplus, _ = lax.map(solve_rest, jnp.stack([dry_end, wet_end]))
-    is_dry, is_wet = surplus[0] <= 0, surplus[1] >= 0
+    is_dry, is_wet = (surplus[0] <= 0) | ~wanted, surplus[1] >= 0
     start = jnp.log(aqueous) - jnp.log1p(-aqueous)
     logit, _ = bracketed_root(
-        lambda logit: jnp.where(wanted & ~is_dry & ~is_wet, solve_rest(logit)[0], 0.0),
+        lambda logit: jnp.where(~is_dry & ~is_wet, solve_rest(logit)[0], 0.0),
         dry_end,
         wet_end,
         start,
     )
     logit = jnp.select([is_dry, is_wet], [dry_end, wet_end], logit)
-    return jnp.select([is_dry, is_wet], [0.0, 1.0], lax.logistic(logit)), solve_rest(logit)[1]
+    aqueous = jnp.select([is_dry, is_wet], [0.0, 1.0], lax.logistic(logit))
+    return aqueous, solve_rest(logit)[1], jnp.maximum(-surplus[0], 0)
 
 
 def _renamed(eos: CubicEOS, z: Array, phases: Phases) -> Phases:
-    """A feed that is one phase is aqueous if it is dense and mostly water, whichever place it came to rest in."""
+    """A feed that is one phase is aqueous if it is dense and mostly water, wherever it came to rest."""
     log_phi, packing = log_fugacity(eos, phases.temperature, phases.pressure, phases.compositions)
-    apart = jnp.abs(log_phi[:, :2] - log_phi[:, 2:]).max(2) > 1e-5
-    is_one = ~(phases.present[:, :2] & apart).any(1) | (phases.present.sum(1) == 1)
-    dense = jnp.where(phases.present, packing, 0.0).max(1)
-    is_water = is_aqueous(eos, z.T, dense)
-    is_misplaced = is_one & (is_water | phases.present[:, 2])
-    present = choose(is_water, jnp.array([[False, False, True]]), jnp.array([[True, False, False]]))
-    single = phases._replace(fractions=1.0 * present, compositions=z[:, None], present=present)
-    return choose(is_misplaced, single, phases)
+    differs = jnp.abs(log_phi[:, :2] - log_phi[:, 2:]).max(2) > 1e-5
+    is_one = ~(phases.present[:, :2] & differs).any(1) | (phases.present.sum(1) == 1)
+    is_water = is_one & is_aqueous(eos, z.T, jnp.where(phases.present, packing, 0.0).max(1))
+    alone = jnp.array([[False, False, True]])
+    return choose(
+        is_water, phases._replace(fractions=1.0 * alone, compositions=z[:, None], present=alone), phases
+    )
 
 
 def _normalized(amounts: Array) -> Array:

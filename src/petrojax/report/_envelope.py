@@ -1,0 +1,67 @@
+"""The phase envelope of a fluid."""
+
+import numpy as np
+from jax.typing import ArrayLike
+from matplotlib.figure import Figure
+
+from petrojax import thermo
+
+from ._page import COLORS, style
+
+
+def plot_envelope(
+    envelope: thermo.Envelope,
+    *quality_lines: thermo.Envelope,
+    path: tuple[ArrayLike, ArrayLike] | None = None,
+) -> Figure:
+    """Bubble and dew lines in bar and °C, with any lines of other vapour fractions.
+
+    `path` holds the temperatures [K] and pressures [Pa] that a stream passes through, from its inlet.
+    """
+    figure = Figure(figsize=(7.5, 4.8), layout="constrained")
+    axes = style(figure.subplots())
+    axes.set(xlabel="temperature [°C]", ylabel="pressure [bar]")
+
+    for fraction, points in _branches(envelope.check()).items():
+        name, color = {0: ("bubble line", COLORS[0]), 1: ("dew line", COLORS[1])}.get(
+            fraction, (f"{fraction:.0%} vapour", COLORS[3])
+        )
+        axes.plot(*points, color=color, linewidth=2, label=name)
+    for line in quality_lines:
+        for fraction, points in _branches(line.check()).items():
+            axes.plot(*points, color="#8a93a1", linewidth=0.9)
+            middle = points[:, np.abs(points[1] - 0.4 * np.nanmax(points[1])).argmin()]
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            axes.annotate(
+                f"{fraction:.0%}", middle, ha="center", va="center", size=8, color="#5b6575", bbox=box
+            )
+    if np.isfinite(envelope.critical_temperature):
+        critical = _plotted(envelope.critical_temperature, envelope.critical_pressure)
+        axes.plot(*critical, "o", color="black", markerfacecolor="white", label="critical point")
+
+    # Past its cricondenbar a cold line may climb without end, which would flatten all the rest.
+    pressure = _plotted(envelope.temperature, envelope.pressure)[1]
+    top = pressure[np.append(~(np.diff(pressure) > 0), True).argmax()]
+    if path is not None:
+        points = _plotted(*path)
+        axes.plot(*points, "-o", color=COLORS[2], linewidth=2, markevery=[0], label="stream, from its inlet")
+        top = max(top, np.nanmax(points[1]))
+    axes.set_ylim(0, 1.12 * top)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def _branches(line: thermo.Envelope) -> dict[float, np.ndarray]:
+    """The points of each vapour fraction, joined at the critical point."""
+    fractions, points = np.asarray(line.vapor_fraction), _plotted(line.temperature, line.pressure)
+    fractions, points = fractions[np.isfinite(fractions)], points[:, np.isfinite(fractions)]
+    change = (fractions != fractions[0]).argmax()
+    if not change:
+        return {float(fractions[0]): points}
+    joint = _plotted(line.critical_temperature, line.critical_pressure)
+    points = np.insert(points, change, joint if np.isfinite(joint[0]) else points[:, change], axis=1)
+    return {float(fractions[0]): points[:, : change + 1], float(fractions[change]): points[:, change:]}
+
+
+def _plotted(temperature: ArrayLike, pressure: ArrayLike) -> np.ndarray:
+    return np.array([np.asarray(temperature) - 273.15, np.asarray(pressure) / 1e5])
