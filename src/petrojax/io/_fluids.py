@@ -1,0 +1,191 @@
+"""`fluid.json`, which holds a characterized fluid whole, and `components.csv`, which shows it."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import jax.numpy as jnp
+import numpy as np
+import pydantic
+
+import petrojax
+from petrojax import petroleum
+from petrojax.errors import InputError
+from petrojax.io._assay import decoded, parsed_json
+from petrojax.io._files import read_bytes, write_atomically
+from petrojax.io._models import to_json
+from petrojax.io._write_table import _as_delimited
+from petrojax.petroleum._checks import check_choice
+from petrojax.petroleum._compounds import check_distinct
+from petrojax.petroleum._fluid import Measured
+from petrojax.petroleum._qualities import DEFINITIONS, OF_COMPONENTS, PROPERTIES, check_value
+from petrojax.petroleum.correlations._critical import METHODS
+
+FORMAT, _VERSION = "petrojax-fluid", 1
+_ARRAYS = ("mass_fraction", "t_start", "t_end", *PROPERTIES, "extra_shift", "extra_kij")
+
+_Number = pydantic.FiniteFloat
+_Positive = Annotated[_Number, pydantic.Field(gt=0)]
+_Share = Annotated[_Number, pydantic.Field(ge=0, le=1 + 1e-9)]
+
+
+class _Measured(pydantic.BaseModel, extra="forbid"):
+    value: _Number
+    share: _Share = 1.0
+
+
+class _Component(pydantic.BaseModel, extra="forbid"):
+    name: str = pydantic.Field(min_length=1)
+    real: bool
+    mass_fraction: _Share
+    t_start: _Positive
+    t_end: _Positive
+    tb: _Positive
+    sg: _Positive
+    molar_mass: _Positive
+    tc: _Positive
+    pc: _Positive
+    vc: _Positive
+    omega: _Number
+    extra_shift: _Number
+    extra_kij: _Number
+    given: list[str]
+    qualities: dict[str, _Measured]
+
+
+class _File(pydantic.BaseModel, extra="forbid"):
+    """Version 1. A later version gets a class of its own, and this one stays."""
+
+    format: Literal["petrojax-fluid"]
+    version: Literal[1]
+    written_by: str = ""
+    units: str = ""
+    method: str
+    bulk: dict[str, _Measured]
+    components: list[_Component] = pydantic.Field(min_length=1, max_length=5000)
+
+
+def save_fluid(path: str | Path, fluid: petroleum.Fluid) -> None:
+    """Write every property, estimates included, so that a later release opens the same fluid."""
+    columns = {name: np.asarray(getattr(fluid.check(), name)).tolist() for name in _ARRAYS}
+    given = {name: np.asarray(flags) for name, flags in fluid.given.items()}
+    qualities = {name: np.transpose(each).tolist() for name, each in fluid.qualities.items()}
+    components = [
+        {"name": name, "real": i < len(fluid.compounds)}
+        | {key: column[i] for key, column in columns.items()}
+        | {"given": [key for key in PROPERTIES if given[key][i]]}
+        | {"qualities": {key: Measured(*rows[i])._asdict() for key, rows in qualities.items()}}
+        for i, name in enumerate(fluid.names)
+    ]
+    content = {
+        "format": FORMAT,
+        "version": _VERSION,
+        "written_by": f"petrojax {petrojax.__version__}",
+        "units": "SI: K, Pa, kg/mol, m3/mol, m2/s, and mass fractions",
+        "method": fluid.method,
+        "bulk": {
+            name: {"value": float(value), "share": float(share)}
+            for name, (value, share) in fluid.bulk.items()
+        },
+        "components": components,
+    }
+    write_atomically(path, to_json(content) + "\n")
+
+
+def load_fluid(path: str | Path) -> petroleum.Fluid:
+    """The fluid in a file that `save_fluid` or `petrojax characterize` wrote, or in that file's folder."""
+    path = Path(path) / "fluid.json" if (Path(path) / "fluid.json").is_file() else Path(path)
+    content = parsed_json(path, decoded(path, read_bytes(path)))
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"{path} is not a fluid file: its 'format' is not '{FORMAT}'.")
+    if isinstance(content.get("version"), int) and content["version"] > _VERSION:
+        raise InputError(f"{path} has format version {content['version']}, from a later petrojax. Upgrade.")
+    try:
+        return _fluid(_File.model_validate(content))
+    except pydantic.ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}, key '{'.'.join(map(str, first['loc']))}': {first['msg']}.") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _fluid(file: _File) -> petroleum.Fluid:
+    components = sorted(file.components, key=lambda each: not each.real)
+    compounds, labels = (
+        tuple(each.name for each in components if each.real == real) for real in (True, False)
+    )
+    _check(file, compounds)
+    arrays: dict[str, Any] = {
+        name: jnp.array(np.array([getattr(each, name) for each in components])) for name in _ARRAYS
+    }
+    if abs(np.sum(arrays["mass_fraction"]) - 1) > 1e-6:
+        raise InputError(f"the mass fractions add up to {np.sum(arrays['mass_fraction']):.6g}, not 1.")
+
+    def measured(entries: list[_Measured]) -> Measured:
+        return Measured(
+            *(jnp.array(np.array([getattr(each, key) for each in entries])) for key in Measured._fields)
+        )
+
+    return petroleum.Fluid(
+        compounds,
+        labels,
+        file.method,
+        **arrays,
+        given={
+            name: jnp.array(np.array([name in each.given for each in components], float))
+            for name in PROPERTIES
+        },
+        qualities={
+            name: measured([each.qualities[name] for each in components]) for name in components[0].qualities
+        },
+        bulk={
+            name: Measured(jnp.array(each.value, float), jnp.array(each.share, float))
+            for name, each in file.bulk.items()
+        },
+        status=jnp.int32(0),
+    )
+
+
+def _check(file: _File, compounds: tuple[str, ...]) -> None:
+    check_choice("method", file.method, METHODS)
+    check_distinct(compounds)
+    for name, entry in file.bulk.items():
+        check_choice("quality", name, DEFINITIONS)
+        check_value(name, entry.value)
+    names = [each.name for each in file.components]
+    for component in file.components:
+        try:
+            if names.count(component.name) > 1:
+                raise InputError("two components have this name.")
+            if component.qualities.keys() != file.components[0].qualities.keys():
+                raise InputError("it lists other qualities than the first component does.")
+            for name in component.qualities:
+                check_choice("quality", name, OF_COMPONENTS)
+            for name in component.given:
+                check_choice("property", name, PROPERTIES)
+            for name in () if component.real else PROPERTIES:
+                check_value(name, getattr(component, name))
+        except InputError as error:
+            raise InputError(f"component '{component.name}': {error}") from None
+
+
+def save_components(path: str | Path, fluid: petroleum.Fluid) -> None:
+    """A row for each component, with its properties and the qualities that were measured."""
+    columns = {
+        "name": np.array(fluid.names),
+        "tb [K]": fluid.tb,
+        "sg [-]": fluid.sg,
+        "molar_mass [g/mol]": 1000 * np.asarray(fluid.molar_mass),
+        "tc [K]": fluid.tc,
+        "pc [Pa]": fluid.pc,
+        "vc [m3/mol]": fluid.vc,
+        "omega [-]": fluid.omega,
+        "mass_fraction [-]": fluid.mass_fraction,
+        "mole_fraction [-]": fluid.mole_fraction,
+        "volume_fraction [-]": fluid.volume_fraction,
+        "t_start [K]": fluid.t_start,
+        "t_end [K]": fluid.t_end,
+    }
+    for name in filter(fluid.qualities.__contains__, OF_COMPONENTS):
+        value, share = map(np.asarray, fluid.qualities[name])
+        columns[f"{name} [{petroleum.QUALITIES[name]}]"] = np.where(share > 0.99, value, np.nan)
+    write_atomically(path, _as_delimited(list(columns), [np.asarray(each) for each in columns.values()], ","))

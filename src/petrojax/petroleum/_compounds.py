@@ -1,0 +1,65 @@
+"""Real compounds as members of an oil: light ends, and the gases of a reservoir fluid."""
+
+import functools
+from typing import NamedTuple
+
+import jax
+
+from petrojax import thermo
+from petrojax.errors import InputError
+
+from .correlations._gravity import WATER_DENSITY
+
+# The trade's gravities (GPA 2145, quoted second-hand) for what is no liquid at 60 °F and one atmosphere.
+_CONVENTIONAL_SG = {
+    "74-82-8": 0.3,  # methane
+    "74-84-0": 0.3563,  # ethane
+    "74-98-6": 0.5072,  # propane
+    "7727-37-9": 0.8069,  # nitrogen
+    "124-38-9": 0.8172,  # carbon dioxide
+    "7783-06-4": 0.7989,  # hydrogen sulphide
+}
+
+
+class Compound(NamedTuple):
+    cas: str
+    sulfur: float
+    tb: float
+    sg: float
+    molar_mass: float
+    tc: float
+    pc: float
+    vc: float
+    omega: float
+
+
+@functools.cache
+def compound(name: str) -> Compound:
+    import chemicals
+
+    with jax.ensure_compile_time_eval():
+        found = thermo.compounds(name)
+        constants = (
+            found.liquid_density,
+            found.molar_mass,
+            found.tc,
+            found.pc,
+            found.critical_volume,
+            found.omega,
+        )
+        density, molar_mass, *critical = (column.item() for column in constants)
+    cas = found.cas[0]
+    if (tb := chemicals.Tb(cas)) is None:
+        raise InputError(f"the boiling point of '{name}' is not known. Give it as a pseudo-component.")
+    atoms = chemicals.simple_formula_parser(chemicals.search_chemical(cas).formula)
+    sulfur = chemicals.mass_fractions(atoms).get("S", 0.0)
+    return Compound(
+        cas, sulfur, tb, _CONVENTIONAL_SG.get(cas, density / WATER_DENSITY), molar_mass, *critical
+    )
+
+
+def check_distinct(names: tuple[str, ...]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (first := seen.setdefault(compound(name).cas, name)) != name:
+            raise InputError(f"'{first}' and '{name}' are the same compound. Keep one.")
