@@ -41,12 +41,12 @@ class Components(eqx.Module):
     - `tc` [K], `pc` [Pa], `omega`, `molar_mass` [kg/mol].
     - `critical_volume` [m³/mol]. Estimate: Lee and Kesler's Zc = 0.2905 - 0.085 ω, held above 0.15.
     - `liquid_density` [kg/m³] at 60 °F, or at 0.7 Tc if that is colder: for a cut, 999.016 times its
-      specific gravity. Estimate: Rackett's equation with Yamada and Gunn's constant.
+      specific gravity. Estimate: Rackett's equation with Yamada and Gunn's constant (3%).
     - `parachor` [m³/mol (N/m)^¼], which is 1.778e-7 times the customary number. Estimate: from Miqueu's
       surface tension at the temperature of `liquid_density`.
     - `liquid_viscosity` [Pa s], shape (n, 2), at low pressure and the two `viscosity_temperature`s [K],
       by default 100 °F and 210 °F. One value of a pair is enough. Estimate: Orrick and Erbar's for an
-      n-paraffin, which is too low for heavy aromatic cuts; its constants are quoted second-hand.
+      n-paraffin, which is too low for heavy aromatic cuts; quoted second-hand.
     - `heat_capacity`, shape (n, up to 8): the ideal gas's Cp [J/(mol K)] as coefficients of 1, T, T², ...
     - `names`, and `cas` numbers, which are empty for pseudo-components.
     """

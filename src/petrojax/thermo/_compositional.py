@@ -1,6 +1,7 @@
 """A fluid that is flashed wherever its state is asked for."""
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -13,9 +14,10 @@ from ._eos import CubicEOS
 from ._flash import flash_pt
 from ._fluid import Fluid, FluidState, PhaseState
 from ._mixture import mixture
-from ._phase import Phase
+from ._phase import Phase, phase
 from ._rows import checked_inputs, choose, optional_real
 from ._split import Split
+from ._transport import oil_water_tension, parachor_tension
 
 _LOWEST_TENSION = 1e-7  # N/m, so that a point model never sees zero
 
@@ -42,6 +44,10 @@ class CompositionalFluid(Fluid):
         if self.free_water is not None and self.eos._water is not None:
             raise InputError("water is among the components, so it cannot also be given as free_water.")
 
+    def _rows(self) -> tuple[int, ...]:
+        fields = jax.tree.leaves(self, is_leaf=lambda node: isinstance(node, CubicEOS))
+        return jnp.broadcast_shapes(self.z.shape[:-1], *map(jnp.shape, fields[2:]))
+
     def _state(self, temperature: Array, pressure: Array) -> FluidState:
         split = flash_pt(self.eos, temperature, pressure, self.z)
         status = split.status
@@ -49,17 +55,18 @@ class CompositionalFluid(Fluid):
         harmless = Split(*jnp.array([300.0, 1e5, 1.0, 0.0]), even, even, even, split.phase_count, status)
         split = choose(status == Status.SUCCESS, split, harmless)
         phases = mixture(self.eos, split)
+        amounts = jnp.stack([split.vapor_fraction, split.liquid_fraction, split.aqueous_fraction])
+        masses = amounts * (jnp.stack([split.y, split.x, split.w]) @ self.eos.molar_mass)
+        shares = masses / masses.sum(0)
 
-        def per_kilogram(phase: Phase, fraction: Array, viscosity_factor: Real) -> PhaseState:
-            mass = phase.molar_mass
-            share = fraction * mass / phases.molar_mass
-            viscosity = phase.viscosity * viscosity_factor
-            return PhaseState(share, phase.density, viscosity, phase.enthalpy / mass, phase.cp / mass)
-
-        gas = per_kilogram(phases.vapor, split.vapor_fraction, self.gas_viscosity_factor)
-        oil = per_kilogram(phases.liquid, split.liquid_fraction, self.oil_viscosity_factor)
+        # Gas and oil go through the same code, so as one array they compile once.
+        pair = phase(self.eos, split.temperature, split.pressure, jnp.stack([split.y, split.x]))
+        gas, oil = (PhaseState(*values) for values in zip(*_per_kilogram(pair, shares[:2]), strict=True))
+        gas = gas._replace(viscosity=gas.viscosity * self.gas_viscosity_factor)
+        oil = oil._replace(viscosity=oil.viscosity * self.oil_viscosity_factor)
+        gas_moles, oil_moles = pair.x / pair.molar_volume[..., None]
         if phases.aqueous is not None:
-            water = per_kilogram(phases.aqueous, split.aqueous_fraction, 1.0)
+            water = _per_kilogram(phases.aqueous, shares[2])
         else:
             free = jnp.asarray(0.0 if self.free_water is None else self.free_water)
             is_sound = (free >= 0) & (free <= 1) & (self.salinity >= 0) & (self.salinity <= 0.27)
@@ -70,13 +77,24 @@ class CompositionalFluid(Fluid):
                 for each in (gas, oil)
             )
 
+        surface = brine_tension(temperature, water, 0.0, self.salinity)
         is_outside = (water.mass_fraction > 0) & ~_water.is_covered(temperature, pressure)
         return FluidState(
             gas,
             oil,
             water,
-            jnp.maximum(self.tension_factor * phases.gas_oil_tension, _LOWEST_TENSION),
+            jnp.maximum(
+                self.tension_factor * parachor_tension(self.eos, oil_moles, gas_moles), _LOWEST_TENSION
+            ),
             brine_tension(temperature, water, gas.density, self.salinity),
-            jnp.maximum(self.oil_water_tension_factor * phases.oil_water_tension, _LOWEST_TENSION),
+            jnp.maximum(
+                self.oil_water_tension_factor * oil_water_tension(self.eos, oil_moles, surface),
+                _LOWEST_TENSION,
+            ),
             jnp.where(is_outside & (status == Status.SUCCESS), Status.OUT_OF_RANGE, status),
         )
+
+
+def _per_kilogram(phase: Phase, share: Array) -> PhaseState:
+    mass = phase.molar_mass
+    return PhaseState(share, phase.density, phase.viscosity, phase.enthalpy / mass, phase.cp / mass)

@@ -23,7 +23,6 @@ from ._trials import is_aqueous, trial_phases
 _MAX_STEPS = 120  # of one stage
 _UNSTABLE = -1e-11  # a tangent-plane distance, in RT, that rounding cannot explain
 _NEAR_SATURATION = 0.02  # likewise a distance
-_TOLERANCE = 1e-8  # in ln fugacity, before the last Newton step
 
 
 class Stage(enum.IntEnum):
@@ -100,7 +99,7 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
             (is_unstable, Stage.SPLITTING),
             (is_spent & (is_first | is_second & needs_third), state.stage + 1),
             (is_spent, Stage.ONE_PHASE),
-            (is_splitting & (size < _TOLERANCE), Stage.TWO_PHASES),
+            (is_splitting & (size < _tolerance(state, z)), Stage.TWO_PHASES),
             (state.count >= _MAX_STEPS, Stage.FAILED),
         )
         is_new_stage = stage != state.stage
@@ -130,6 +129,16 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
         return Descent(log_k, taken, energy, jnp.where(is_unstable, 0.1, beta), y_is_vapor, stage, count)
 
     return step
+
+
+def _tolerance(state: Descent, z: Array) -> Array:
+    """In ln fugacity, before the last Newton step.
+
+    Near a critical point the error in β is the mismatch over the cube of ln K, so the tolerance falls
+    likewise. It stops short of rounding error, which it admits more freely as the steps add up.
+    """
+    separation = jnp.abs(jnp.where(z > 0, state.log_k, 0.0)).max(0)
+    return 1e-8 * jnp.minimum(3 * separation, 1) ** 3 + 2e-15 * state.count
 
 
 def _acceleration(hessian: Hessian, gradient: Array, size: Array, wanted: Array) -> Array:

@@ -12,9 +12,9 @@ from petrojax.numerics import Status, check_status
 
 from ._constants import GAS_CONSTANT
 from ._eos import CubicEOS, unnamed
-from ._implicit import known_root, newton
-from ._line import CONTRAST, LOG_P, LOG_T, MAX_POINTS, Line, Trace, is_within_range, trace
-from ._rows import checked_inputs, flat_feed
+from ._implicit import Root, known_root, newton
+from ._line import CONTRAST, LOG_P, LOG_T, LOWEST_PRESSURE, MAX_POINTS, Line, Trace, is_within_range, trace
+from ._rows import checked_inputs, flat_feed, fractions
 
 
 class Envelope(NamedTuple):
@@ -46,32 +46,41 @@ def envelope(eos: CubicEOS, z: ArrayLike, vapor_fraction: ArrayLike = 1.0) -> En
     z, fraction = checked_inputs(eos, z, vapor_fraction)
     if z.ndim > 1 or fraction.ndim:
         raise InputError("an envelope is of one composition and one vapour fraction. Use jax.vmap for more.")
-    return _envelope(unnamed(eos), z, fraction)
+    line, valid = _dry_line(unnamed(eos), z, fraction)
+    return _with_derivatives(line, *_trace(lax.stop_gradient(line), valid), valid)
 
 
 @jax.jit
-def _envelope(eos: CubicEOS, z: Array, fraction: Array) -> Envelope:
-    if eos._water is not None:
-        z = z.at[eos._water].set(0)
-    feed = flat_feed(z, (fraction, (fraction >= 0) & (fraction <= 1), 1.0))
-    line = Line(eos, feed.z[0], feed.values[0][0])
-    path = trace(lax.stop_gradient(line), feed.valid[0])
+def _dry_line(eos: CubicEOS, z: Array, fraction: Array) -> tuple[Line, Array]:
+    feed = flat_feed(z if eos._water is None else z.at[eos._water].set(0), fractions(fraction))
+    return Line(eos, feed.z[0], feed.values[0][0]), feed.valid[0]
+
+
+@jax.jit
+def _trace(line: Line, valid: Array) -> tuple[Trace, Root]:
+    path = trace(line, line.estimate(False, jnp.log(LOWEST_PRESSURE)), valid)
+    return path, _find_critical_point(line, path)
+
+
+@jax.jit
+def _with_derivatives(line: Line, path: Trace, critical: Root, valid: Array) -> Envelope:
     is_point = (jnp.arange(MAX_POINTS) < path.count) & (path.count > 1)
     points = lax.map(
         lambda row: known_root(_on_line, (line, row[1]), row[0], row[2]), (path.points, path.fixed, is_point)
     )
-    fractions = jnp.where(points[:, CONTRAST] > 0, line.beta, 1 - line.beta)
-    values = jnp.exp(points[:, LOG_T]), jnp.exp(points[:, LOG_P]), fractions
-    temperature, pressure, fractions = (jnp.where(is_point, value, jnp.nan) for value in values)
-    status = jnp.select([~feed.valid[0], path.count < 2], [Status.INVALID_INPUT, Status.NOT_CONVERGED])
-    return Envelope(
-        temperature,
-        pressure,
-        fractions,
-        *_critical_point(line, path),
-        ~is_within_range(path.points[-1]),
-        status,
+    beta = jnp.where(points[:, CONTRAST] > 0, line.beta, 1 - line.beta)
+    along = jnp.where(
+        is_point, jnp.stack([jnp.exp(points[:, LOG_T]), jnp.exp(points[:, LOG_P]), beta]), jnp.nan
     )
+
+    eos, z, _ = line
+    temperature, volume = jnp.exp(known_root(_criticality, (eos, z), critical.point, critical.converged)[-2:])
+    pressure = GAS_CONSTANT * temperature / volume - jax.grad(eos.residual_helmholtz, 1)(
+        temperature, volume, z
+    )
+    at_critical = jnp.where(critical.converged, jnp.stack([temperature, pressure]), jnp.nan)
+    status = jnp.select([~valid, path.count < 2], [Status.INVALID_INPUT, Status.NOT_CONVERGED])
+    return Envelope(*along, *at_critical, ~is_within_range(path.points[-1]), status)  # type: ignore[call-arg]
 
 
 def _on_line(given: tuple[Line, Array], point: Array) -> Array:
@@ -79,29 +88,23 @@ def _on_line(given: tuple[Line, Array], point: Array) -> Array:
     return jnp.append(line.equations(point), point[fixed])
 
 
-def _critical_point(line: Line, path: Trace) -> tuple[Array, Array]:
+def _find_critical_point(line: Line, path: Trace) -> Root:
     """Heidemann and Khalil's (1980) conditions, solved from where the path's two phases change places."""
-    eos, z, _ = fixed = lax.stop_gradient(line)
+    eos, z, _ = line
     differences = path.points[:, : CONTRAST + 1] * jnp.append(z > 0, True)
     swaps = (differences[1:] * differences[:-1]).sum(1) < 0
-    segment = swaps.argmax()
-    _, volumes = fixed.phases(path.points[segment])
+    before = path.points[swaps.argmax()]
+    _, volumes = line.phases(before)
     # How each component's concentration differs between the phases.
-    direction = path.points[segment, :CONTRAST] - jnp.log(volumes[0] / volumes[1])
-    middle = path.between(segment, jnp.array(0.5))
-    start = jnp.append(
-        direction / jnp.sqrt(z @ direction**2),
-        jnp.stack([middle[LOG_T], jnp.log(fixed.phases(middle)[1][0])]),
-    )
+    direction = before[:CONTRAST] - jnp.log(volumes[0] / volumes[1])
+    middle = path.between(swaps.argmax(), jnp.array(0.5))
+    state = jnp.stack([middle[LOG_T], jnp.log(volumes).mean()])
+    start = jnp.nan_to_num(jnp.append(direction / jnp.sqrt(z @ direction**2), state))
 
-    root = newton(lambda unknowns: _criticality((eos, z), unknowns), start, 1.0, 10)
-    is_found = swaps.any() & root.converged
-    unknowns = known_root(_criticality, (line.eos, line.z), jnp.where(is_found, root.point, start), is_found)
-    temperature, volume = jnp.exp(unknowns[-2:])
-    pressure = GAS_CONSTANT * temperature / volume - jax.grad(line.eos.residual_helmholtz, 1)(
-        temperature, volume, line.z
+    root = newton(
+        lambda unknowns: _criticality((eos, z), unknowns), start, 1.0, jnp.where(swaps.any(), 15, 0)
     )
-    return jnp.where(is_found, temperature, jnp.nan), jnp.where(is_found, pressure, jnp.nan)
+    return root._replace(point=jnp.where(root.converged, root.point, start))
 
 
 def _criticality(given: tuple[CubicEOS, Array], unknowns: Array) -> Array:

@@ -66,17 +66,31 @@ def log_fugacity(
     return jnp.moveaxis(log_phi, 0, -1), packing
 
 
-def with_derivatives(eos: CubicEOS, feed: Feed, names: tuple[str, str], found: Phases) -> Split:
-    """The finished result of a flash whose `feed.values` specify the quantities in `names`."""
-    solved = feed.valid & (found.status == Status.SUCCESS)
-    alone = jnp.array([True, False, False])
-    harmless = Phases(*jnp.array([300.0, 1e5]), 1.0 * alone, feed.z[:, None], alone, found.status)
-    found = lax.stop_gradient(choose(solved, found, jax.tree.map(_like, harmless, found)))
+@functools.partial(jax.jit, static_argnums=0)
+def finish(names: tuple[str, str], eos: CubicEOS, feed: Feed, found: Phases) -> Split:
+    """The result of a flash whose `feed.values` specify the quantities in `names`, ready to be differentiated."""
+    return feed.restore(blank_failures(_known_phases(names, eos, feed, found).as_split(), feed.valid))
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _known_phases(names: tuple[str, str], eos: CubicEOS, feed: Feed, found: Phases) -> Phases:
+    return found
+
+
+@_known_phases.defjvp
+def _known_phases_jvp(names: tuple[str, str], primals: tuple, tangents: tuple) -> tuple[Phases, Phases]:
+    found = lax.stop_gradient(primals[2])
+    return jax.jvp(functools.partial(_phases_at_root, names, found), primals[:2], tangents[:2])
+
+
+def _phases_at_root(names: tuple[str, str], found: Phases, eos: CubicEOS, feed: Feed) -> Phases:
+    solved, alone = feed.valid & (found.status == Status.SUCCESS), jnp.array([True, False, False])
+    z = lax.stop_gradient(feed.z)
+    harmless = Phases(jnp.array(300.0), jnp.array(1e5), 1.0 * alone, z[:, None], alone, found.status)
+    found = choose(solved, found, jax.tree.map(_like, harmless, found))
     count = 2 if eos._water is None else 3
     log_phi, _ = log_fugacity(lax.stop_gradient(eos), *found[:2], found.compositions[:, :count])
-    unknowns = jnp.column_stack(
-        [*found[:2], found.fractions[:, :count], log_phi.reshape(len(solved), feed.z.shape[1] * count)]
-    )
+    unknowns = jnp.column_stack([*found[:2], found.fractions[:, :count], lax.collapse(log_phi, 1)])
 
     def one_row(row: tuple) -> Phases:
         z, values, present, unknowns, solved = row
@@ -84,7 +98,7 @@ def with_derivatives(eos: CubicEOS, feed: Feed, names: tuple[str, str], found: P
         return _unpack(z, present, root)[0]
 
     phases = lax.map(one_row, (feed.z, feed.values, found.present[:, :count], unknowns, solved))
-    return feed.restore(blank_failures(phases._replace(status=found.status).as_split(), feed.valid))
+    return phases._replace(status=found.status)
 
 
 def _like(value: Array, model: Array) -> Array:

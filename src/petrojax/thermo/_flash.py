@@ -5,7 +5,7 @@ With water among the components, each flash may also find an aqueous phase.
 """
 
 import functools
-import math
+from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
@@ -13,33 +13,33 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from petrojax.errors import InputError
-from petrojax.numerics import Status
 
-from ._constants import GAS_CONSTANT
 from ._eos import CubicEOS, unnamed
-from ._equilibrium import Phases, measure, with_derivatives
-from ._line import LOG_P, LOG_T
-from ._march import Probe, march
-from ._rows import checked_inputs, choose, flat_feed, pressures, temperatures
-from ._saturation import find_saturation
+from ._equilibrium import Phases, finish
+from ._rows import Feed, checked_inputs, flat_feed, fractions, pressures, temperatures
+from ._saturation import Branch
+from ._searches import search_caloric, search_fraction, search_pt
 from ._split import Split, blank_failures
-from ._three_phase import find_phases
 from ._two_phase import two_phases
+
+_CHECKS = {"temperature": temperatures, "pressure": pressures, "vapor_fraction": fractions}
 
 
 def flash_pt(eos: CubicEOS, temperature: ArrayLike, pressure: ArrayLike, z: ArrayLike) -> Split:
     """The stable phases at `temperature` [K] and `pressure` [Pa]."""
-    return _flash_pt(unnamed(eos), *checked_inputs(eos, z, temperature, pressure))
+    if eos._water is not None:
+        return _flash(search_pt, (), eos, z, temperature=temperature, pressure=pressure)
+    return _dry_flash(unnamed(eos), *checked_inputs(eos, z, temperature, pressure))
 
 
 def flash_ph(eos: CubicEOS, pressure: ArrayLike, enthalpy: ArrayLike, z: ArrayLike) -> Split:
     """The stable phases at `pressure` [Pa] with a total `enthalpy` [J/mol], sought from 50 to 1,500 K."""
-    return _flash_caloric(unnamed(eos), *checked_inputs(eos, z, pressure, enthalpy), "enthalpy")
+    return _flash(search_caloric, (True,), eos, z, pressure=pressure, enthalpy=enthalpy)
 
 
 def flash_ps(eos: CubicEOS, pressure: ArrayLike, entropy: ArrayLike, z: ArrayLike) -> Split:
     """The stable phases at `pressure` [Pa] with a total `entropy` [J/(mol K)], sought from 50 to 1,500 K."""
-    return _flash_caloric(unnamed(eos), *checked_inputs(eos, z, pressure, entropy), "entropy")
+    return _flash(search_caloric, (False,), eos, z, pressure=pressure, entropy=entropy)
 
 
 def flash_tvf(
@@ -54,8 +54,8 @@ def flash_tvf(
 
     On the `retrograde` branch, such as a condensate's upper dew point, vapour grows with pressure.
     """
-    inputs = checked_inputs(eos, z, temperature, vapor_fraction, _branch(eos, retrograde))
-    return _flash_fraction(unnamed(eos), *inputs, "temperature")
+    options = True, _branch(eos, Branch(retrograde))
+    return _flash(search_fraction, options, eos, z, temperature=temperature, vapor_fraction=vapor_fraction)
 
 
 def flash_pvf(
@@ -65,8 +65,8 @@ def flash_pvf(
 
     On the `retrograde` branch, vapour shrinks with temperature.
     """
-    inputs = checked_inputs(eos, z, pressure, vapor_fraction, _branch(eos, retrograde))
-    return _flash_fraction(unnamed(eos), *inputs, "pressure")
+    options = False, _branch(eos, Branch(retrograde))
+    return _flash(search_fraction, options, eos, z, pressure=pressure, vapor_fraction=vapor_fraction)
 
 
 def saturation_point(eos: CubicEOS, temperature: ArrayLike, z: ArrayLike) -> Split:
@@ -75,98 +75,45 @@ def saturation_point(eos: CubicEOS, temperature: ArrayLike, z: ArrayLike) -> Spl
     The `pressure` of the result is the laboratory's saturation pressure, and is continuous from one kind to
     the other. Its `vapor_fraction`, 0 or 1, tells which it is.
     """
-    return _saturation_point(unnamed(eos), *checked_inputs(eos, z, temperature, _branch(eos, True))[:2])
+    options = True, _branch(eos, Branch.BUBBLE_OR_UPPER_DEW)
+    return _flash(search_fraction, options, eos, z, temperature=temperature, vapor_fraction=0.0)
+
+
+def _flash(
+    search: Callable[..., Phases], options: tuple, eos: CubicEOS, z: ArrayLike, **specified: ArrayLike
+) -> Split:
+    """The search is compiled apart, and its options are traced, so that flashes and their gradients share it."""
+    eos, (first, second) = unnamed(eos), specified
+    feed = _feed((first, second), *checked_inputs(eos, z, *specified.values()))
+    return finish(
+        (first, second),
+        eos,
+        feed,
+        search(*lax.stop_gradient((eos, feed.z, *feed.values)), feed.valid, *options),
+    )
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _feed(names: tuple[str, str], z: Array, *values: Array) -> Feed:
+    return flat_feed(
+        z, *(_CHECKS.get(name, _any_values)(value) for name, value in zip(names, values, strict=True))
+    )
+
+
+def _any_values(value: Array) -> tuple[Array, Array, float]:
+    return value, jnp.array(True), 0.0
 
 
 @jax.jit
-def _flash_pt(eos: CubicEOS, z: Array, temperature: Array, pressure: Array) -> Split:
+def _dry_flash(eos: CubicEOS, z: Array, temperature: Array, pressure: Array) -> Split:
     feed = flat_feed(z, temperatures(temperature), pressures(pressure))
     temperature, pressure = feed.values
-    if eos._water is not None:
-        found = find_phases(*lax.stop_gradient((eos, temperature, pressure, feed.z)), feed.valid)
-        return with_derivatives(eos, feed, ("temperature", "pressure"), found)
     beta, x, y, is_split, status = two_phases(eos, temperature, pressure, feed.z.T, feed.valid)
     split = Split(temperature, pressure, beta, jnp.zeros_like(beta), x.T, y.T, x.T, 1 + is_split, status)
     return feed.restore(blank_failures(split, feed.valid))
 
 
-@functools.partial(jax.jit, static_argnums=4)
-def _flash_caloric(eos: CubicEOS, z: Array, pressure: Array, value: Array, name: str) -> Split:
-    feed = flat_feed(z, pressures(pressure), (value, jnp.array(True), 0.0))
-    fixed, z, (pressure, value) = lax.stop_gradient((eos, feed.z, feed.values))
-    scale = GAS_CONSTANT * (3000 if name == "enthalpy" else 10)
-
-    def probe(log_t: Array, wanted: Array) -> tuple[Array, Phases]:
-        phases = find_phases(fixed, jnp.exp(log_t), pressure, z, wanted)
-        return (measure(name, fixed, phases.as_split()) - value) / scale, phases
-
-    return with_derivatives(eos, feed, ("pressure", name), _march_temperature(fixed, probe, feed.valid))
-
-
-@functools.partial(jax.jit, static_argnums=5)
-def _flash_fraction(
-    eos: CubicEOS, z: Array, value: Array, fraction: Array, retrograde: Array, name: str
-) -> Split:
-    condition = temperatures(value) if name == "temperature" else pressures(value)
-    feed = flat_feed(z, condition, (fraction, (fraction >= 0) & (fraction <= 1), 0.0))
-    fixed, z, (value, fraction) = lax.stop_gradient((eos, feed.z, feed.values))
-    if eos._water is None:
-        coordinate = LOG_T if name == "temperature" else LOG_P
-        found = lax.map(
-            lambda row: find_saturation(fixed, coordinate, row[0], row[1], retrograde > 0, *row[2:]),
-            (jnp.log(value), fraction, z, feed.valid),
-        )
-    else:
-        found = _find_wet_fraction(fixed, name, value, fraction, z, feed.valid)
-    return with_derivatives(eos, feed, (name, "vapor_fraction"), found)
-
-
-@jax.jit
-def _saturation_point(eos: CubicEOS, z: Array, temperature: Array) -> Split:
-    feed = flat_feed(z, temperatures(temperature))
-    fixed, z, (temperature,) = lax.stop_gradient((eos, feed.z, feed.values))
-
-    def one_row(row: tuple) -> Phases:
-        def search(so_far: Array, is_dew: Array) -> tuple[Array, Phases]:
-            phases = find_saturation(fixed, LOG_T, row[0], 1.0 * is_dew, is_dew, row[1], row[2] & ~so_far)
-            return phases.status == Status.SUCCESS, phases
-
-        _, both = lax.scan(search, jnp.array(False), jnp.array([False, True]))
-        bubble, dew = (jax.tree.map(lambda leaf, i=i: leaf[i], both) for i in (0, 1))
-        return choose((dew.status == Status.NO_SATURATION_POINT), bubble, dew)
-
-    found = lax.map(one_row, (jnp.log(temperature), z, feed.valid))
-    feed = feed._replace(values=(*feed.values, found.fractions[:, 0]))
-    return with_derivatives(eos, feed, ("temperature", "vapor_fraction"), found)
-
-
-def _find_wet_fraction(
-    eos: CubicEOS, name: str, value: Array, fraction: Array, z: Array, wanted: Array
-) -> Phases:
-    # The vapour fraction is flat beyond a saturation point, so aim a hair inside it.
-    aim = jnp.clip(fraction, 1e-8, 1 - 1e-8)
-
-    def probe(position: Array, wanted: Array) -> tuple[Array, Phases]:
-        state = (value, jnp.exp(-position)) if name == "temperature" else (jnp.exp(position), value)
-        phases = find_phases(eos, *state, z, wanted)
-        return phases.fractions[:, 0] - aim, phases
-
-    if name == "temperature":
-        found = march(eos, probe, jnp.full_like(value, -math.log(1e6)), 1.0, (-math.log(2e8), 20.0), wanted)
-    else:
-        found = _march_temperature(eos, probe, wanted)
-    liquids = found.fractions[:, 1:] * ((1 - fraction) / (1 - found.fractions[:, 0]))[:, None]
-    status = jnp.where(found.status == Status.NO_SOLUTION, Status.NO_SATURATION_POINT, found.status)
-    return found._replace(fractions=jnp.column_stack([fraction, liquids]), status=status)
-
-
-def _march_temperature(eos: CubicEOS, probe: Probe, wanted: Array) -> Phases:
-    return march(
-        eos, probe, jnp.full(wanted.shape, math.log(330)), 0.15, (math.log(50), math.log(1500)), wanted
-    )
-
-
-def _branch(eos: CubicEOS, retrograde: bool) -> float:
-    if retrograde and eos._water is not None:
+def _branch(eos: CubicEOS, branch: Branch) -> int:
+    if branch != Branch.NORMAL and eos._water is not None:
         raise InputError("retrograde points are sought only without water. Leave it out of the components.")
-    return float(retrograde)
+    return int(branch)

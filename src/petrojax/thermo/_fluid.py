@@ -66,6 +66,10 @@ class Fluid(eqx.Module):
         """∂T/∂P of the whole at constant enthalpy, in K/Pa."""
         return _enthalpy_slopes(self, as_real(temperature), as_real(pressure))[1]
 
+    def _rows(self) -> tuple[int, ...]:
+        """The shape of the array of fluids that this one stands for."""
+        return jnp.broadcast_shapes(*map(jnp.shape, jax.tree.leaves(self)))
+
     @abc.abstractmethod
     def _state(self, temperature: Array, pressure: Array) -> FluidState:
         """The state at positive, finite conditions. Failed rows are blanked afterwards."""

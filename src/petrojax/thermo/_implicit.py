@@ -17,7 +17,7 @@ class Root(NamedTuple):
 
 
 def newton(
-    residual: Callable[[Array], Array], start: Array, largest_step: Array | float, max_steps: int
+    residual: Callable[[Array], Array], start: Array, largest_step: Array | float, max_steps: Array | int
 ) -> Root:
     """Steps are shortened, as a whole, to keep each unknown's within `largest_step`. Not for differentiation."""
 

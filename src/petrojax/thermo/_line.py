@@ -11,6 +11,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.typing import ArrayLike
 
 from ._constants import GAS_CONSTANT
 from ._cubic import LIQUID, VAPOR
@@ -54,21 +55,20 @@ class Line(NamedTuple):
         pressures = (1 / volumes - by_volume - jnp.exp(point[LOG_P]) / energy) * free
         return jnp.concatenate([fugacities, jnp.log(totals[:1] / totals[1]), pressures])
 
-    def solve(self, guess: Array, fixed: Array | int, max_steps: int) -> Root:
+    def solve(self, guess: Array, fixed: Array | int, max_steps: Array | int) -> Root:
         """The point of the line that shares coordinate `fixed` with `guess`."""
         largest = jnp.full(len(guess), 5.0).at[CONTRAST:].set(jnp.array([1.0, 0.3, 0.05, 1.0]))
         return newton(
             lambda p: jnp.append(self.equations(p), p[fixed] - guess[fixed]), guess, largest, max_steps
         )
 
-    def estimate(self, fixed: int, value: Array) -> Array:
+    def estimate(self, is_isothermal: ArrayLike, value: ArrayLike) -> Array:
         """A point with ln T or ln P at `value` and y as the vapour: Wilson's K, improved by substitution."""
         eos, z, beta = self
-        is_isothermal = fixed == LOG_T
 
         def balanced(offsets: Array) -> tuple[Array, Array, Array]:
             def at(free: Array) -> tuple[Array, Array, Array]:
-                log_t, log_p = (value, -free) if is_isothermal else (free, value)
+                log_t, log_p = jnp.where(is_isothermal, value, free), jnp.where(is_isothermal, -free, value)
                 return offsets + eos._log_wilson_pressure(jnp.exp(log_t)) - log_p, log_t, log_p
 
             def halve(_: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -77,7 +77,7 @@ class Line(NamedTuple):
                 is_past = (z * (k - 1) / (1 - beta + beta * k)).sum() > 0
                 return jnp.where(is_past, bracket[0], middle), jnp.where(is_past, middle, bracket[1])
 
-            ends = jnp.array([-19.0, 200.0] if is_isothermal else [1.0, 8.0])
+            ends = jnp.where(is_isothermal, jnp.array([-19.0, 200.0]), jnp.array([1.0, 8.0]))
             return at(lax.fori_loop(0, 24, halve, (ends[0], ends[1]))[0])
 
         def substitute(_: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -117,7 +117,7 @@ def is_within_range(point: Array) -> Array:
     return (pressure > 0.999 * LOWEST_PRESSURE) & (pressure < HIGHEST_PRESSURE)
 
 
-def trace(line: Line, wanted: Array) -> Trace:
+def trace(line: Line, start: Array, wanted: Array) -> Trace:
     """Follow `line` up from low pressure and through its critical point, until it comes down, leaves or ends."""
     size = len(line.z) + 4
     # Absent components have K values too, but must not steer.
@@ -158,7 +158,6 @@ def trace(line: Line, wanted: Array) -> Trace:
         running = is_within_range(point) & (boldness > 1e-4) & (found.count > 0) & (found.count < MAX_POINTS)
         return found, point, tangent, boldness, running
 
-    start, upward = line.estimate(LOG_P, jnp.log(LOWEST_PRESSURE)), jnp.eye(size)[LOG_P]
-    rows = jnp.ones((MAX_POINTS, 1))
+    upward, rows = jnp.eye(size)[LOG_P], jnp.ones((MAX_POINTS, 1))
     empty = Trace(rows * start, rows * upward, jnp.full(MAX_POINTS, size + LOG_P), jnp.array(0))
     return lax.while_loop(lambda carry: carry[-1], step, (empty, start, upward, jnp.array(0.5), wanted))[0]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -24,19 +23,15 @@ class _Sample(NamedTuple):
     phases: Phases
 
 
-def march(
-    eos: CubicEOS,
-    probe: Probe,
-    start: Array,
-    stride: float,
-    limits: tuple[float, float],
-    wanted: Array,
-) -> Phases:
+def march(eos: CubicEOS, probe: Probe, course: Array, wanted: Array) -> Phases:
     """Find the position at which `probe(position, wanted)` gives an excess of zero, where that excess rises.
 
+    `course` holds the start, the stride, and the lowest and highest position.
     Stride until the root is enclosed, then take secant steps, and bisect when they gain too little. Where
     the excess jumps, as it does when a pure compound boils, the lever rule mixes the two sides.
     """
+
+    start, (_, stride, lowest, highest) = jnp.full(wanted.shape, course[0]), course
 
     def step(carry: tuple) -> tuple:
         position, last, below, above, widths, running, count = carry
@@ -47,13 +42,14 @@ def march(
         secant = position - new.excess * (position - last[0]) / (new.excess - last[1])
         is_useful = (secant > below.position) & (secant < above.position) & ~(width > widths[0] / 2)
         enclosed = jnp.where(is_useful, secant, (below.position + above.position) / 2)
-        onward = jnp.clip(position - stride * jnp.sign(new.excess), *limits)
+        onward = jnp.clip(position - stride * jnp.sign(new.excess), lowest, highest)
         following = jnp.where(jnp.isfinite(width), enclosed, onward)
         running &= (jnp.abs(new.excess) > 1e-11) & (width > 1e-12) & (following != position)
         return following, (position, new.excess), below, above, (*widths[1:], width), running, count + 1
 
     far = jnp.full_like(start, jnp.inf)
-    nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(probe, start, wanted)[1])
+    zero, slots = jnp.zeros_like(start), jnp.zeros((len(start), 3))
+    nothing = Phases(zero, zero, slots, slots[..., None] * eos.tc, slots > 0, zero.astype(int))
     initial = (
         start,
         (far, far),

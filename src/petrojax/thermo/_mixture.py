@@ -52,9 +52,7 @@ class Mixture(NamedTuple):
 
     @property
     def oil_water_tension(self) -> Array:
-        """By Antonov's rule. It holds for clean hydrocarbons; a crude's surfactants may halve it."""
-        oil = _transport.parachor_tension(self.liquid.eos, _moles(self.liquid), 0.0)
-        return jnp.abs(self._water_tension(0.0) - oil)
+        return _transport.oil_water_tension(self.liquid.eos, _moles(self.liquid), self._water_tension(0.0))
 
     def _water_tension(self, gas_density: Array | float) -> Array:
         state = _water.covered(self.split.temperature, self.split.pressure)

@@ -1,7 +1,5 @@
 """The properties of one phase, each derived from the equation of state's Helmholtz energy when it is read."""
 
-import dataclasses
-import functools
 from collections.abc import Callable
 from typing import Any, Literal, Self
 
@@ -46,13 +44,13 @@ def phase(
 def _quantity(formula: Callable[[Any], Array]) -> Any:
     """A compiled property. Its formula sees flat, valid rows; an invalid row gets NaN."""
 
-    @functools.wraps(formula)
-    def compute(self: "Phase") -> Array:
+    @jax.jit
+    def compiled(self: "Phase") -> Array:
         feed = self._feed()
-        flat = dataclasses.replace(self, temperature=feed.values[0], pressure=feed.values[1], x=feed.z)
+        flat = type(self)(self.eos, feed.values[0], feed.values[1], feed.z, self.leaning, is_flat=True)
         return feed.restore(choose(feed.valid, formula(flat), jnp.array(jnp.nan)))
 
-    return property(jax.jit(compute), doc=formula.__doc__)
+    return property(lambda self: (formula if self.is_flat else compiled)(self), doc=formula.__doc__)
 
 
 class Phase(eqx.Module):
@@ -66,6 +64,7 @@ class Phase(eqx.Module):
     pressure: Array
     x: Array
     leaning: float = eqx.field(static=True)
+    is_flat: bool = eqx.field(default=False, static=True, repr=False)
 
     @property
     def status(self) -> Array:
@@ -153,7 +152,7 @@ class Phase(eqx.Module):
 
     @_quantity
     def viscosity(self) -> Array:
-        return _transport.viscosity(self.eos, self.temperature, self._volume(*self._state), self.x)
+        return _transport.viscosity(self.eos, *self._state, self.molar_volume, self.x)
 
     @_quantity
     def thermal_conductivity(self) -> Array:

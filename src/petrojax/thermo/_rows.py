@@ -1,8 +1,9 @@
 """Rows of states: how they come in, how they go out, and how an iteration gets through many of them."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -34,13 +35,13 @@ def checked_inputs(components: Components, z: Any, *values: Any) -> tuple[Any, .
     return z, *arrays
 
 
-class Feed(NamedTuple):
+class Feed(eqx.Module):
     """Flat rows, in which harmless values stand in for those of an invalid row."""
 
     z: Array  # (rows, components), normalized
     values: tuple[Array, ...]
     valid: Array
-    shape: tuple[int, ...]
+    shape: tuple[int, ...] = eqx.field(static=True)
 
     def restore(self, tree: Tree) -> Tree:
         """Flat results in the shape of the inputs."""
@@ -65,6 +66,10 @@ def temperatures(value: Array) -> tuple[Array, Array, float]:
 
 def pressures(value: Array) -> tuple[Array, Array, float]:
     return value, value > 0, 1e5
+
+
+def fractions(value: Array) -> tuple[Array, Array, float]:
+    return value, (value >= 0) & (value <= 1), 0.0
 
 
 def choose(condition: Array, chosen: Tree, otherwise: Tree) -> Tree:

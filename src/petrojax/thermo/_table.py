@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-import equinox as eqx
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from petrojax import batch
 from petrojax.errors import InputError
 from petrojax.numerics import Status, as_real
 
@@ -47,10 +46,10 @@ class PropertyTable(Fluid):
                 raise InputError(f"{name} must be a lowest and a highest value, both positive.")
         if len(shape) != 2 or min(shape) < 4:
             raise InputError("shape must give at least 4 temperatures and 4 pressures.")
-        if jax.eval_shape(fluid.state, 300.0, 1e5).status.ndim:
+        if fluid._rows():
             raise InputError("a table is of one fluid, not of an array of them. Use jax.vmap for more.")
         self.limits = jnp.stack([as_real(temperatures), as_real(pressures) ** 0.25])
-        _, states = _sample(fluid, self.limits, shape, 0.0)
+        states = fluid.state(*_grid(self.limits, shape, 0.0))
         self.columns, self.has_phase, self.cell_status = _tabulate(states)
 
     def errors(self, fluid: Fluid) -> dict[str, TableError]:
@@ -58,8 +57,9 @@ class PropertyTable(Fluid):
 
         A phase's properties count where it makes up more than 0.1% of the mass.
         """
-        conditions, exact = _sample(fluid, self.limits, self.cell_status.shape, 0.5)
-        state = self.state(*conditions)
+        # The last row and column fall outside, but the grid keeps the shape that is already compiled.
+        centres = _grid(self.limits, tuple(cells + 1 for cells in self.cell_status.shape), 0.5)
+        exact, state = jax.device_get((fluid.state(*centres), self.state(*centres)))
         everywhere = (exact.status == Status.SUCCESS) & (state.status == Status.SUCCESS)
         capacity = sum(phase.mass_fraction * phase.heat_capacity for phase in exact[:3])
         found = {
@@ -75,14 +75,15 @@ class PropertyTable(Fluid):
         for name in _TENSIONS:
             first, second, _ = name.split("_")
             found[name] = getattr(state, name) / getattr(exact, name) - 1, counts[first] & counts[second]
-        sizes = {
-            name: abs(jax.device_get(error)[jax.device_get(rows)]) for name, (error, rows) in found.items()
-        }
+        sizes = {name: abs(np.asarray(error)[rows]) for name, (error, rows) in found.items()}
         return {
             name: TableError(float(size.mean()), float(size.max()))
             for name, size in sizes.items()
             if size.size
         }
+
+    def _rows(self) -> tuple[int, ...]:
+        return ()
 
     def _state(self, temperature: Array, pressure: Array) -> FluidState:
         cells = jnp.array(self.cell_status.shape)
@@ -116,21 +117,13 @@ class PropertyTable(Fluid):
         return (jnp.outer(across, up)[..., None] * nodes).sum((0, 1))
 
 
-def _sample(
-    fluid: Fluid, limits: Array, shape: tuple[int, ...], inset: float
-) -> tuple[list[Array], FluidState]:
-    """The conditions and states on a grid whose ends lie `inset` steps within the limits."""
-    axes = [
-        low + (high - low) * (jnp.arange(count) + inset) / (count - 1 + 2 * inset)
+def _grid(limits: Array, shape: tuple[int, ...], offset: float) -> list[Array]:
+    """Temperatures and pressures, `offset` steps beyond the nodes."""
+    temperature, root = (
+        low + (high - low) * (jnp.arange(count) + offset) / (count - 1)
         for (low, high), count in zip(limits, shape, strict=True)
-    ]
-    conditions = jnp.meshgrid(axes[0], axes[1] ** 4, indexing="ij")
-    states = batch.evaluate(eqx.Partial(_states, fluid), [axis.ravel() for axis in conditions])
-    return conditions, jax.tree.map(lambda column: column.reshape(shape), states)
-
-
-def _states(fluid: Fluid, conditions: list[Array]) -> FluidState:
-    return fluid.state(*conditions)
+    )
+    return jnp.meshgrid(temperature, root**4, indexing="ij")
 
 
 @jax.jit

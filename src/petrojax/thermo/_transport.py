@@ -16,13 +16,13 @@ from ._eos import CubicEOS
 _EXPANDED_FLUID_SCALE = 0.165e-3  # Pa s
 
 
-def viscosity(eos: CubicEOS, temperature: Array, volume: Array, x: Array) -> Array:
+def viscosity(eos: CubicEOS, temperature: Array, pressure: Array, volume: Array, x: Array) -> Array:
     """Pa s. Lohrenz, Bray and Clark's (1964) for a gas, and an expanded fluid's for a liquid."""
     dilute = _dilute_viscosity(eos, temperature, x)
     density = jnp.minimum(x @ eos.critical_volume / volume, 3.5)
     series = 0.1023 + density * (0.023364 + density * (0.058533 + density * (0.0093724 * density - 0.040758)))
     gas = dilute + (series**4 - 0.1023**4) * _viscosity_scale(x @ eos.tc, x @ eos.pc, x @ eos.molar_mass)
-    liquid = dilute + _expanded_fluid_viscosity(eos, temperature, volume, x)
+    liquid = dilute + _expanded_fluid_viscosity(eos, temperature, pressure, volume, x)
     return _join(eos, volume, x, gas, liquid)
 
 
@@ -30,7 +30,7 @@ def thermal_conductivity(
     eos: CubicEOS, temperature: Array, volume: Array, x: Array, ideal_cv: Array
 ) -> Array:
     """W/(m K). A gas by the modified Eucken relation with Stiel and Thodos's (1964) dense-gas term, a liquid
-    by Sato and Riedel's, mixed by the DIPPR power law. Expect errors of 10 to 20%.
+    by Sato and Riedel's, mixed by the DIPPR power law. Expect errors of 10%, and of 30% for liquid propane.
     """
     tc, pc, vc, molar_mass = (x @ value for value in (eos.tc, eos.pc, eos.critical_volume, eos.molar_mass))
     dilute = (1.32 * ideal_cv + 1.77 * GAS_CONSTANT) * _dilute_viscosity(eos, temperature, x) / molar_mass
@@ -55,6 +55,11 @@ def parachor_tension(eos: CubicEOS, liquid: Array, vapor: Array | float) -> Arra
     return ((liquid - vapor) @ eos.parachor) ** 4
 
 
+def oil_water_tension(eos: CubicEOS, oil: Array, water_surface_tension: Array) -> Array:
+    """N/m by Antonov's rule, from the oil's concentrations. A crude's surfactants may halve it."""
+    return jnp.abs(water_surface_tension - parachor_tension(eos, oil, 0.0))
+
+
 def _join(eos: CubicEOS, volume: Array, x: Array, gas: Array, liquid: Array) -> Array:
     packing = x @ eos._covolume / (volume + x @ eos._shift)
     return gas * (liquid / gas) ** ramp(packing, 0.45, 0.72)
@@ -77,13 +82,16 @@ def _pure_gas_viscosity(eos: CubicEOS, temperature: Array) -> Array:
     return (cold + ramp(tr, 1.4, 1.6) * (hot - cold)) * _viscosity_scale(eos.tc, eos.pc, eos.molar_mass)
 
 
-def _expanded_fluid_viscosity(eos: CubicEOS, temperature: Array, volume: Array, x: Array) -> Array:
+def _expanded_fluid_viscosity(
+    eos: CubicEOS, temperature: Array, pressure: Array, volume: Array, x: Array
+) -> Array:
     """Yarranton and Satyro's (2009) form, quoted second-hand: μ - μ₀ = 0.165 cP (exp(c₂β) - 1), where
     1/β = exp((v/vₛ)^0.65 - 1) - 1 measures the free volume.
 
     Here each component's close-packed volume vₛ is whatever gives it its own liquid viscosity at this
     temperature and low pressure, so a measurement is met exactly. Close-packed volumes add, and c₂ mixes
-    by them. Pressure and dissolved gas then act through the equation of state's volume alone.
+    by them. Pressure and dissolved gas then act through the equation of state's volume, and pressure also
+    squeezes vₛ, by Ramos-Pallares's c₃. No source was at hand for c₂ and c₃; the manual gives the errors.
     """
     # A light component keeps the size that it has as a liquid.
     own = smooth_min(temperature[..., None], 0.8 * eos.tc, 0.05 * eos.tc)
@@ -92,6 +100,8 @@ def _expanded_fluid_viscosity(eos: CubicEOS, temperature: Array, volume: Array, 
     freedom = stiffness / jnp.log1p(excess / _EXPANDED_FLUID_SCALE)
     packed = (eos._pure_liquid_volume(own) - eos._shift) * (1 + jnp.log1p(freedom)) ** (-1 / 0.65)
 
+    squeeze = 2.8e-10 / (1 + 3.23 * jnp.exp(-15.4 * eos.molar_mass))
+    packed *= jnp.exp(-squeeze * (pressure[..., None] - ATMOSPHERE))
     total = (x * packed).sum(-1)
     stiffness = (x * packed) @ stiffness / total
     freedom = jnp.expm1(jnp.minimum((volume / total) ** 0.65 - 1, 30.0))
