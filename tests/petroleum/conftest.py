@@ -1,0 +1,32 @@
+from pathlib import Path
+
+import jax
+import pytest
+
+from petrojax import io, petroleum
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compile_quickly():
+    """These tests spend their time compiling, not running."""
+    before = jax.config.read("jax_disable_most_optimizations")
+    jax.config.update("jax_disable_most_optimizations", True)
+    yield
+    jax.config.update("jax_disable_most_optimizations", before)
+
+
+@pytest.fixture(scope="module")
+def assay():
+    return io.read_assay(EXAMPLES / "made_up_crude.toml")
+
+
+@pytest.fixture(scope="module")
+def crude(assay):
+    return petroleum.characterize(assay).check()
+
+
+@pytest.fixture(scope="module")
+def heavy():
+    return petroleum.characterize(io.read_assay(EXAMPLES / "made_up_cuts.csv")).check()
