@@ -1,3 +1,6 @@
+import dataclasses
+
+import jax
 import numpy as np
 import pytest
 
@@ -57,3 +60,54 @@ def oil_well():
 def air_water():
     fluids = {"rho_g": 1.2, "rho_l": 998, "mu_g": 1.8e-5, "mu_l": 1e-3, "sigma": 0.072}
     return lambda **changes: flow.Point(**fluids | {"diameter": 0.05, "inclination": 0} | changes)
+
+
+def _padded(fn, point):
+    """`fn` over a point of any length, in chunks of 2048 rows. With one shape, each model compiles once."""
+    point = dataclasses.replace(point, pressure=np.inf if point.pressure is None else point.pressure)
+    shape = np.broadcast_shapes(*map(np.shape, jax.tree.leaves(point)))
+    count = int(np.prod(shape))
+    full = jax.tree.map(lambda column: np.resize(column, -(-count // 2048) * 2048), point)
+    outputs = [fn(jax.tree.map(lambda x, i=i: x[i : i + 2048], full)) for i in range(0, count, 2048)]
+    return jax.tree.map(lambda *parts: np.concatenate(parts)[:count].reshape(shape), *outputs)
+
+
+@pytest.fixture(scope="session")
+def padded():
+    return _padded
+
+
+@pytest.fixture(scope="session")
+def call_padded():
+    # The range only sets a flag. Without it, a fitted model shares the compilation of its original.
+    return lambda model, point: _padded(dataclasses.replace(model, fitted_range=()), point)
+
+
+@pytest.fixture(scope="session")
+def structure_padded():
+    return lambda model, point: _padded(model.structure, point)
+
+
+@pytest.fixture(scope="session")
+def three_phase_points():
+    """Any water cut, with heavy oil, solids, absent phases and reversed flow among them."""
+    p, rng = _random_points(2048, seed=20), np.random.default_rng(21)
+    cut = rng.choice([0, 1, 1e-7, 0.5], 2048, p=[0.05, 0.05, 0.05, 0.85])
+    cut = np.where(cut == 0.5, rng.random(2048), cut)
+    mirror = rng.choice([1, -1], 2048, p=[0.9, 0.1])
+    point = flow.ThreePhasePoint(
+        usg=p.usg * mirror * (rng.random(2048) > 0.2),
+        uso=p.usl * mirror * (1 - cut),
+        usw=p.usl * mirror * cut,
+        rho_o=rng.uniform(600, 1050, 2048),
+        rho_w=1020,
+        mu_o=p.mu_l,
+        mu_w=8e-4,
+        sigma_go=p.sigma,
+        sigma_gw=0.06,
+        sigma_ow=0.03,
+        solid_fraction=rng.uniform(0, 0.3, 2048) * (rng.random(2048) < 0.2),
+        rho_s=910,
+        **{name: getattr(p, name) for name in ("rho_g", "mu_g", "diameter", "inclination", "roughness")},
+    )
+    return jax.tree.map(lambda column: np.resize(column, 2048), point)

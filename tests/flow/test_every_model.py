@@ -22,25 +22,16 @@ VALUES = ("pressure_gradient", *PARTS, "holdup", "gas_velocity", "liquid_velocit
 
 @pytest.fixture(scope="module", params=flow.MODELS)
 def model(request):
-    return flow.built_in(request.param)
+    return dataclasses.replace(flow.built_in(request.param), fitted_range=())
 
 
 def changed(point, **fields):
     return flow.Point(**vars(point) | fields)
 
 
-def in_chunks(fn, point):
-    """`fn` over a point of any length, always compiled for the same shapes."""
-    count = max(np.size(column) for column in jax.tree.leaves(point))
-    padded = jax.tree.map(
-        lambda column: np.resize(column, max(count, 64 * CHUNK if count > CHUNK else CHUNK)), point
-    )
-    outputs = [fn(jax.tree.map(lambda x, i=i: x[i : i + CHUNK], padded)) for i in range(0, count, CHUNK)]
-    return jax.tree.map(lambda *parts: np.concatenate(parts)[:count], *outputs)
-
-
-def predict(model, point):
-    return in_chunks(model, point)
+@pytest.fixture
+def predict(call_padded):
+    return call_padded
 
 
 def score(result):
@@ -77,7 +68,7 @@ def hard_points(random_points):
     )
 
 
-def test_random_states_are_physical(model, hard_points):
+def test_random_states_are_physical(predict, model, hard_points):
     result = predict(model, hard_points)
     good = result.status == Status.SUCCESS
     co_current = hard_points.usg * hard_points.usl >= 0
@@ -100,9 +91,9 @@ def test_random_states_are_physical(model, hard_points):
         np.testing.assert_allclose(flux[good], superficial[good], rtol=1e-9, atol=1e-12)
 
 
-def test_gradients_are_finite_everywhere(model, hard_points):
+def test_gradients_are_finite_everywhere(padded, model, hard_points):
     """Failed rows too: their NaN must not reach the gradient of a loss that leaves them out."""
-    found = in_chunks(lambda point: gradients(model, point), hard_points)
+    found = padded(lambda point: gradients(model, point), hard_points)
     for path, gradient in jax.tree.leaves_with_path(found):
         assert np.isfinite(gradient).all(), path
 
@@ -135,14 +126,14 @@ def largest_jump(before, after):
 
 
 @pytest.mark.parametrize("velocity", ["usg", "usl"])
-def test_no_output_jumps_at_random_states(model, random_points, velocity):
+def test_no_output_jumps_at_random_states(predict, model, random_points, velocity):
     point = random_points(100_000, seed=3, pressure=NO_ACCELERATION)
     stepped = changed(point, **{velocity: getattr(point, velocity) * 1.0004})
     assert largest_jump(predict(model, point), predict(model, stepped)) < 0.02
 
 
 @pytest.mark.parametrize("inclination", [-50, -2, 0, 0.25, 2, 90])
-def test_no_output_jumps_along_sweeps(model, oil_well, air_water, inclination):
+def test_no_output_jumps_along_sweeps(predict, model, oil_well, air_water, inclination):
     """Consecutive steps cross every transition, so they find a jump that random states would miss."""
     sweep = 1e-3 * 1.0004 ** np.arange(27_000)
     for fluid in (oil_well, air_water):
@@ -165,7 +156,7 @@ def single_phase(point, density, viscosity, velocity):
 
 @pytest.mark.parametrize("inclination", [-90, -5, 0, 30, 90])
 @pytest.mark.parametrize("trace", [0, 1e-10])
-def test_a_vanishing_phase_leaves_single_phase_flow(model, oil_well, inclination, trace):
+def test_a_vanishing_phase_leaves_single_phase_flow(predict, model, oil_well, inclination, trace):
     point = oil_well(
         usg=np.array([5, trace, trace]),
         usl=np.array([trace, 2, 0.005]),
@@ -183,7 +174,7 @@ def test_a_vanishing_phase_leaves_single_phase_flow(model, oil_well, inclination
     assert (result.regime == flow.Regime.SINGLE_PHASE).all()
 
 
-def test_a_trace_of_water_leaves_a_gas_well_dry(model):
+def test_a_trace_of_water_leaves_a_gas_well_dry(predict, model):
     trace = 1e-6 * 0.158987 / 86400 / (np.pi / 4 * 0.062**2)  # 10⁻⁶ bbl/d
     gas = {"rho_g": 55, "mu_g": 1.4e-5, "rho_l": 1000, "mu_l": 5e-4, "sigma": 0.06, "pressure": 69e5}
     for usg in (0.1, 2.0):
@@ -192,14 +183,14 @@ def test_a_trace_of_water_leaves_a_gas_well_dry(model):
         assert wet == pytest.approx(dry, rel=1e-3)
 
 
-def test_no_flow_gives_the_static_head(model, oil_well):
+def test_no_flow_gives_the_static_head(predict, model, oil_well):
     point = oil_well(usg=0, usl=0, inclination=np.array([90, 30, -90]))
     np.testing.assert_allclose(
         predict(model, point).pressure_gradient, point.rho_l * GRAVITY * np.array([1, 0.5, -1])
     )
 
 
-def test_reversed_flow_mirrors_forward_flow(model, random_points):
+def test_reversed_flow_mirrors_forward_flow(predict, model, random_points):
     point = random_points(CHUNK, seed=4, pressure=2e8)
     forward = predict(model, point)
     backward = predict(model, changed(point, usg=-point.usg, usl=-point.usl, inclination=-point.inclination))
@@ -209,7 +200,7 @@ def test_reversed_flow_mirrors_forward_flow(model, random_points):
     np.testing.assert_array_equal(backward.regime, forward.regime)
 
 
-def test_slow_vertical_flow_weighs_no_more_than_the_liquid(model, oil_well):
+def test_slow_vertical_flow_weighs_no_more_than_the_liquid(predict, model, oil_well):
     point = oil_well(usg=0.01, usl=0.01)
     result = predict(model, point)
     assert point.rho_g * GRAVITY < result.pressure_gradient < point.rho_l * GRAVITY + 1
@@ -218,13 +209,13 @@ def test_slow_vertical_flow_weighs_no_more_than_the_liquid(model, oil_well):
     assert result.gravity_gradient == pytest.approx(density * GRAVITY)
 
 
-def test_slow_downhill_flow_gains_pressure(model, oil_well):
+def test_slow_downhill_flow_gains_pressure(predict, model, oil_well):
     result = predict(model, oil_well(usg=0.05, usl=0.01, inclination=-50))
     assert 0 < result.holdup < 1
     assert result.pressure_gradient < 0
 
 
-def test_factors_scale_friction_and_holdup(model, oil_well):
+def test_factors_scale_friction_and_holdup(predict, model, oil_well):
     point = oil_well(pressure=NO_ACCELERATION)
     plain = predict(model, point)
     factors = (np.array(1.5) * model.friction_factor, np.array(2.0) * model.holdup_factor)
@@ -236,7 +227,7 @@ def test_factors_scale_friction_and_holdup(model, oil_well):
     assert scaled.holdup / (1 - scaled.holdup) == pytest.approx(2 * plain.holdup / (1 - plain.holdup))
 
 
-def test_an_annulus_is_its_hydraulic_diameter(model, oil_well):
+def test_an_annulus_is_its_hydraulic_diameter(predict, model, oil_well):
     annulus = predict(model, oil_well(diameter=0.25, core_diameter=0.1))
     assert annulus.pressure_gradient == pytest.approx(
         predict(model, oil_well(diameter=0.15)).pressure_gradient
@@ -255,7 +246,7 @@ def test_an_annulus_is_its_hydraulic_diameter(model, oil_well):
         ("pressure", 0),
     ],
 )
-def test_a_bad_row_fails_alone(model, oil_well, name, value):
+def test_a_bad_row_fails_alone(predict, model, oil_well, name, value):
     result = predict(model, oil_well(**{name: np.array([getattr(oil_well(), name), value])}))
     assert result.status.tolist() == [Status.SUCCESS, Status.INVALID_INPUT]
     assert result.pressure_gradient[0] == predict(model, oil_well()).pressure_gradient
@@ -263,7 +254,7 @@ def test_a_bad_row_fails_alone(model, oil_well, name, value):
         result.check()
 
 
-def test_named_failures(model, air_water):
+def test_named_failures(predict, model, air_water):
     result = predict(
         model, air_water(usg=np.array([400, 30]), usl=np.array([1, -1]), inclination=90, pressure=1e5)
     )

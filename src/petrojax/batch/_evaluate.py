@@ -7,13 +7,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-import equinox as eqx
 import jax
 import numpy as np
 from jax.extend.core import get_opaque_trace_state
 
-import petrojax.numerics  # noqa: F401  (turns on 64-bit mode)
 from petrojax.errors import InputError
+from petrojax.numerics._trees import join_arrays, split_arrays
 
 Inputs = TypeVar("Inputs")
 Outputs = TypeVar("Outputs")
@@ -55,9 +54,8 @@ def evaluate(
     def chunk(start: int) -> list[np.ndarray]:
         return [_cut(column, start, size) if column.shape[:1] == (rows,) else column for column in columns]
 
-    parameters, static = eqx.partition(fn, eqx.is_array)
-    parameters, static_structure = jax.tree.flatten(jax.device_put(parameters))
-    compiled = _compile(static, static_structure, structure, _types(parameters), _types(chunk(0)))
+    parameters, frame = split_arrays(fn)
+    compiled = _compile(frame, structure, _types(parameters), _types(chunk(0)))
     parts, output_structure = jax.tree.flatten(compiled.out_info)
     outputs = [np.empty((rows, *_row_shape(part.shape, size)), part.dtype) for part in parts]
 
@@ -74,10 +72,9 @@ def evaluate(
 
 
 @functools.lru_cache(maxsize=64)
-def _compile(static: Any, static_structure: Any, structure: Any, parameters: tuple, chunk: tuple) -> Any:
+def _compile(frame: Any, structure: Any, parameters: tuple, chunk: tuple) -> Any:
     def call(parameters: list[jax.Array], chunk: list[jax.Array]) -> Any:
-        fn = eqx.combine(jax.tree.unflatten(static_structure, parameters), static)
-        return fn(jax.tree.unflatten(structure, chunk))
+        return join_arrays(parameters, frame)(jax.tree.unflatten(structure, chunk))
 
     return jax.jit(call).lower(list(parameters), list(chunk)).compile(_COMPILER_OPTIONS)
 

@@ -10,6 +10,8 @@ import typer
 import petrojax
 from petrojax.errors import CalculationError, InputError
 
+from ._characterize import characterize
+from ._map import draw_map
 from ._models import models
 from ._predict import predict
 from ._tune import tune
@@ -19,8 +21,14 @@ __all__ = ["main"]
 _app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for _command in (tune, predict, models):
-    _app.command()(_command)
+for _name, _command in (
+    ("tune", tune),
+    ("predict", predict),
+    ("models", models),
+    ("map", draw_map),
+    ("characterize", characterize),
+):
+    _app.command(_name)(_command)
 
 
 def _show_version(asked: bool) -> None:

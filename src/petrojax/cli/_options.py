@@ -8,7 +8,7 @@ import typer
 
 from petrojax.errors import InputError
 
-DEFAULT_MODEL = "drift-flux"
+DEFAULT_MODEL = "unified-calibrated"
 
 Given = Annotated[
     list[str] | None,

@@ -77,7 +77,7 @@ def predict(
     with progress_bar("Predicting") as show:
         runs = []
         for name, loaded in models.items():
-            runs.append(_run(name, loaded, experiments))
+            runs.append(_run(name, experiments.suited(loaded), experiments))
             show(len(runs) / (len(models) + bool(output)))
         runs.sort(key=lambda run: run.mean_error)
         best = runs[0]

@@ -67,7 +67,7 @@ def tune(
         )
     with progress_bar(f"Tuning {model}") as show:
         fit = tuning.tune(
-            start,
+            experiments.suited(start),
             experiments,
             free=[name.strip() for names in free for name in names.split(",")] if free else None,
             bounds=limits,

@@ -18,7 +18,7 @@ def colebrook(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Array:
     """The Darcy factor of turbulent flow, from 1/√f = -2 log₁₀(ε/3.7D + 2.51/(Re √f)).
 
     Colebrook (1939), second-hand: tested against the `fluids` package. Valid above Re = 3000 and for
-    ε/D up to 0.05. The equation is solved without iteration, to 1e-9 for any Re above 2000.
+    ε/D up to 0.05. The equation is solved without iteration, to 2e-8 for any Re above 3000.
     """
     # With x = ln(10)/(2√f) it reads x = b - ln(a + x). Put a + x = z(1 - u) with z = a + b: then
     # z u - ln z = ln(1 - u), and u is below 1/4.

@@ -98,8 +98,8 @@ class PointModel(eqx.Module):
         return masked(describe(prepared, result, solution.sections, solution.slug, self.friction_factor))
 
     def __check_init__(self) -> None:
-        if not self.smoothing >= 0:
-            raise InputError(f"smoothing must be 0 or more, not {self.smoothing}.")
+        if not 0 <= self.smoothing <= 0.3:
+            raise InputError(f"smoothing must be from 0 to 0.3, not {self.smoothing}.")
 
     def _prepare(self, point: Point, regime: ArrayLike | None, start: Result | None) -> Prepared:
         if regime is not None and Capability.IMPOSED_REGIME not in self.capabilities:

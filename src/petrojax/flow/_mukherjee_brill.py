@@ -8,7 +8,7 @@ from jax import Array
 
 from petrojax.numerics import Real, parameter, smooth_max, smooth_min, smooth_step
 
-from ._conditions import Conditions
+from ._conditions import GRAVITY, Conditions
 from ._elementary import log, once
 from ._friction import wall_shear
 from ._geometry import flat
@@ -30,8 +30,8 @@ class MukherjeeBrill(PointModel):
     """Mukherjee and Brill (1985): regime, holdup and friction for each inclination.
 
     From air with kerosene or lubricating oil in a pipe of 38 mm, from -90 to 90°. The viscosity number is
-    held below 0.15, about 30 mPa·s of oil. A level pipe has the uphill holdup and the downhill map, and
-    stratified flow there has the downhill holdup.
+    held below 0.15, about 30 mPa·s of oil. A level pipe has the uphill holdup and the downhill map. The
+    holdup is kept above the no-slip value, or downhill above that of freely falling liquid.
 
     Source: J. Energy Resour. Technol. 107(4), 549, as given by Brill and Mukherjee (1999), second-hand.
     The constants agree with the R package MukherjeeBrill.
@@ -55,19 +55,24 @@ class MukherjeeBrill(PointModel):
         viscosity = smooth_min(c.viscosity_number, _MOST_VISCOUS, self.smoothing / 10)
         weights = self._map(c, log_gas / math.log(10), log_liquid / math.log(10), viscosity)
 
+        # The downhill formulas are kept to downhill angles, for where a regime is imposed.
+        falling = smooth_min(c.sin, 0.0, self.smoothing / 100)
+        downhill = smooth_step(-c.inclination - 10 * self.smoothing, self.smoothing)
+        # The formulas fall without limit as the liquid dwindles, but only gravity lets it outrun the mixture.
+        fastest = c.mixture_velocity + downhill * 10 * jnp.sqrt(GRAVITY * c.diameter * (1e-4 - falling))
+        thinnest = -log(c.usl / fastest)
+
         def holdup(coefficients: tuple[float, ...], factor: Real, sin: Array) -> Array:
             c1, c2, c3, c4, c5, c6 = coefficients
             slip = smooth_max(-(c1 + c2 * sin + c3 * sin**2 + c4 * viscosity**2), 0.01, self.smoothing / 10)
             logarithm = factor * slip * jnp.exp(c5 * log_gas - c6 * log_liquid)
-            # The formula falls without limit as the liquid dwindles. No liquid outruns the mixture a hundredfold.
-            return jnp.exp(-smooth_min(logarithm, -log(c.no_slip_holdup / 100), 10 * self.smoothing))
+            return jnp.exp(
+                -smooth_min(logarithm, thinnest, self.smoothing * thinnest / 2 if self.smoothing else 0)
+            )
 
-        # The downhill formulas are kept to downhill angles, for where a regime is imposed.
-        falling = smooth_min(c.sin, 0.0, self.smoothing / 100)
-        downhill = smooth_step(-c.inclination - 10 * self.smoothing, self.smoothing)
-        mixed = downhill * holdup(_DOWNHILL_OTHER, self.downhill_slip, falling)
-        mixed = once(mixed + (1 - downhill) * holdup(_UPHILL, self.uphill_slip, c.sin))
-        layered = once(holdup(_DOWNHILL_STRATIFIED, self.stratified_slip, falling))
+        rising = (1 - downhill) * holdup(_UPHILL, self.uphill_slip, c.sin)
+        mixed = once(rising + downhill * holdup(_DOWNHILL_OTHER, self.downhill_slip, falling))
+        layered = once(rising + downhill * holdup(_DOWNHILL_STRATIFIED, self.stratified_slip, falling))
 
         annular = c.no_slip_friction * _annular_ratio(c.no_slip_holdup / mixed)
         intermittent = c.no_slip_friction * c.density(mixed) / c.density(c.no_slip_holdup)

@@ -13,7 +13,7 @@ from ._mukherjee_brill import MukherjeeBrill
 from ._muller_steinhagen_heck import MullerSteinhagenHeck
 from ._model import PointModel
 from ._no_slip import NoSlip
-from ._unified._model import Unified
+from ._unified._model import Unified, calibrated
 
 _BUILT_IN: dict[str, Callable[[], PointModel]] = {
     "no-slip": NoSlip,
@@ -25,6 +25,7 @@ _BUILT_IN: dict[str, Callable[[], PointModel]] = {
     "lockhart-martinelli": LockhartMartinelli,
     "muller-steinhagen-heck": MullerSteinhagenHeck,
     "unified": Unified,
+    "unified-calibrated": calibrated,
 }
 
 MODELS = tuple(_BUILT_IN)

@@ -16,8 +16,9 @@ from ._friction import LayerFriction
 from ._geometry import Geometry
 
 _ODDS_LIMIT = 40.0  # the log-odds of a layer's area lie within this
-# Close enough, where a second root can lie, that the slope changes by less than `least_slope` between nodes.
-_NODES = np.concatenate([[-24, -18, -15, -13], np.arange(-12, 0, 0.5), [0, 1, 2, 3, 4, 6, 10, 16]])
+# The imbalance curves by up to 2.5 where a second root can lie. At this spacing, and with lines of slope 0.5,
+# no root can hide between two nodes.
+_NODES = np.concatenate([[-24, -18, -15, -13], np.arange(-12, -0.1, 0.4), [0, 1, 2, 3, 4, 6, 10, 16]])
 
 
 class Shears(NamedTuple):

@@ -23,9 +23,11 @@ PATTERN_CLASSES = {
 }
 """Observers agree on these classes, and less on the regimes within one. Patterns are compared by class."""
 
-_REQUIRED = ("usg", "usl", "rho_g", "rho_l", "mu_g", "mu_l", "sigma", "diameter", "inclination")
+_PIPE, _GAS = ("diameter", "inclination"), ("usg", "rho_g", "mu_g")
+_OIL_WATER = ("uso", "usw", "rho_o", "rho_w", "mu_o", "mu_w", "sigma_ow")
+GAS_LIQUID = (*_GAS, "usl", "rho_l", "mu_l", "sigma", *_PIPE)
 _DEFAULTS = {"roughness": 0.0, "pressure": np.inf, "core_diameter": 0.0}
-_MEASURED = {"pressure_gradient": "dpdx", "holdup": "holdup"}
+_MEASURED = {"pressure_gradient": "dpdx", "holdup": "holdup", "holdup_water": "holdup_water"}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -34,6 +36,12 @@ class Experiments(tuning.Data):
 
     tables: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def suited(self, model: flow.PointModel | flow.ThreePhase) -> flow.PointModel | flow.ThreePhase:
+        """The model in the form that takes these inputs: with oil and water, or with one liquid."""
+        if isinstance(self.inputs, flow.ThreePhasePoint):
+            return model if isinstance(model, flow.ThreePhase) else flow.ThreePhase(model)
+        return model.gas_liquid if isinstance(model, flow.ThreePhase) else model
 
     def place(self, index: int) -> str:
         """The file and row that a row of the data came from."""
@@ -49,8 +57,9 @@ def read_experiments(
 ) -> Experiments:
     """Read CSV, TSV, xlsx or Parquet tables of flow conditions into one `tuning.Data`.
 
-    Its `inputs` are a `flow.Point`, and its `targets` whichever of `pressure_gradient`, `holdup` and
-    `regime_weights` the files measured. Rows that name no `source` take their file's name as their study.
+    Its `inputs` are a `flow.Point`, or a `flow.ThreePhasePoint` if a file has oil and water or solids. Its
+    `targets` are whichever of `pressure_gradient`, `holdup`, `holdup_water` and `regime_weights` the files
+    measured. Rows that name no `source` take their file's name as their study.
 
     Args:
         given: values such as `{"diameter": "8 in"}` for columns that a file lacks or leaves blank.
@@ -59,7 +68,7 @@ def read_experiments(
     if not paths:
         raise InputError("name at least one file of experiments.")
     tables = tuple(
-        read_table(path, FLOW_COLUMNS, required=_REQUIRED, given=given, sheet=sheet) for path in paths
+        read_table(path, FLOW_COLUMNS, required=_required, given=given, sheet=sheet) for path in paths
     )
     seen: dict[str, Path] = {}
     for table in tables:
@@ -68,22 +77,28 @@ def read_experiments(
             raise InputError(f"{table.path} holds the same rows as {seen[table.sha256]}. Name them once.")
         seen[table.sha256] = table.path
 
-    def column(name: str, blank: float = np.nan) -> np.ndarray:
-        values = np.concatenate([table.values.get(name, np.full(len(table), np.nan)) for table in tables])
-        return np.where(np.isnan(values), blank, values)
+    three_phase = any(table.values.keys() & {"uso", "usw", "solid_fraction"} for table in tables)
+    values = [_as_three_phase(table) if three_phase else table.values for table in tables]
 
-    columns = {name: column(name) for name in _REQUIRED} | {
-        name: column(name, x) for name, x in _DEFAULTS.items()
-    }
+    def column(name: str, blank: float = np.nan) -> np.ndarray:
+        parts = [
+            found.get(name, np.full(len(table), np.nan)) for found, table in zip(values, tables, strict=True)
+        ]
+        return np.where(np.isnan(joined := np.concatenate(parts)), blank, joined)
+
+    kind = flow.ThreePhasePoint if three_phase else flow.Point
+    blanks = _DEFAULTS | {"usg": 0.0, "usw": 0.0, "solid_fraction": 0.0}
+    point = kind(**{f.name: column(f.name, blanks.get(f.name, np.nan)) for f in dataclasses.fields(kind)})
     targets: dict[str, tuning.Measured | tuning.Observed] = {
         target: tuning.Measured(column(name), column(f"{name}_uncertainty"))
         for target, name in _MEASURED.items()
+        if three_phase or name != "holdup_water"
     }
     targets["regime_weights"] = tuning.Observed(
         np.concatenate([_agreeing_regimes(table) for table in tables])
     )
     return Experiments(
-        flow.Point(**columns),
+        point,
         {name: target for name, target in targets.items() if target.present.any()},
         np.concatenate([_studies(table) for table in tables]),
         tables=tables,
@@ -93,12 +108,34 @@ def read_experiments(
     )
 
 
+def _required(found: set[str]) -> tuple[str, ...]:
+    solids = ("rho_s",) if "solid_fraction" in found else ()
+    if not found & {"uso", "usw"}:
+        return GAS_LIQUID + solids
+    return _OIL_WATER + _PIPE + solids + ((*_GAS, "sigma", "sigma_gw") if "usg" in found else ())
+
+
+def _as_three_phase(table: Table) -> dict[str, np.ndarray]:
+    """A table's only liquid is called oil."""
+    names = {"sigma": "sigma_go"} | (
+        {} if "uso" in table.values else {"usl": "uso", "rho_l": "rho_o", "mu_l": "mu_o"}
+    )
+    return table.values | {new: table.values[old] for old, new in names.items() if old in table.values}
+
+
+def observed_classes(table: Table) -> np.ndarray:
+    """The key of `PATTERN_CLASSES` that was seen in each row, or ""."""
+    seen = table.values.get("regime", np.full(len(table), ""))
+    labels = [
+        [name, *(regime.name.lower() for regime in regimes)] for name, regimes in PATTERN_CLASSES.items()
+    ]
+    return np.select([np.isin(seen, names) for names in labels], list(PATTERN_CLASSES), "")
+
+
 def _agreeing_regimes(table: Table) -> np.ndarray:
-    agrees = np.zeros((len(table), len(Regime)), bool)
-    if "regime" in table.values:
-        for name, regimes in PATTERN_CLASSES.items():
-            labels = [name, *(regime.name.lower() for regime in regimes)]
-            agrees[np.ix_(np.isin(table.values["regime"], labels), regimes)] = True
+    agrees, classes = np.zeros((len(table), len(Regime)), bool), observed_classes(table)
+    for name, regimes in PATTERN_CLASSES.items():
+        agrees[np.ix_(classes == name, regimes)] = True
     return agrees
 
 
@@ -109,7 +146,8 @@ def _studies(table: Table) -> np.ndarray:
 
 def _assumptions(table: Table) -> list[str]:
     consequences = {"roughness": "the wall is taken as smooth", "pressure": "acceleration is left out"}
-    return [
+    no_gas = [] if "usg" in table.values else ["there is no usg, so no gas flows."]
+    return no_gas + [
         f"where there is no {name}, {consequence}."
         for name, consequence in consequences.items()
         if np.isnan(table.values.get(name, np.nan)).any()

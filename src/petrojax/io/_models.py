@@ -3,9 +3,11 @@
 import dataclasses
 import json
 import math
+import operator
 from pathlib import Path
 from typing import Any, Literal
 
+import equinox as eqx
 import numpy as np
 import pydantic
 
@@ -33,26 +35,30 @@ class _File(pydantic.BaseModel, extra="forbid"):
     version: Literal[1]
     written_by: str = ""
     model: str
+    three_phase: bool = False
+    closures: dict[str, str] = {}
     options: dict[str, bool | int | float | str] = {}
     parameters: dict[str, Any] = {}
     data_range: dict[str, tuple[float, float]] = {}
     fit: _Record | None = None
 
 
-def save_model(path: str | Path, model: flow.PointModel | tuning.Fit) -> None:
+def save_model(path: str | Path, model: flow.PointModel | flow.ThreePhase | tuning.Fit) -> None:
     """Write a point model, or a fit of one with its uncertainty, errors and a hash of its data.
 
     Every parameter is written, so the file means the same whatever the defaults of a later release.
     """
     fit = model if isinstance(model, tuning.Fit) else None
     saved = fit.model if fit else model
-    if not isinstance(saved, flow.PointModel):
+    if not isinstance(saved, flow.PointModel | flow.ThreePhase):
         raise InputError(f"only point models can be saved, and this is a {type(saved).__name__}.")
     content = {
         "format": _FORMAT,
         "version": _VERSION,
         "written_by": f"petrojax {petrojax.__version__}",
         "model": _name_of(saved),
+        "three_phase": isinstance(saved, flow.ThreePhase),
+        "closures": {name: _kind(closure) for name, closure in _closures(saved).items()},
         "options": {name: option.value for name, option in options(saved).items()},
         "parameters": {name: np.asarray(entry.value).tolist() for name, entry in parameters(saved).items()},
         "data_range": {name: [low, high] for name, low, high in saved.fitted_range},
@@ -61,7 +67,7 @@ def save_model(path: str | Path, model: flow.PointModel | tuning.Fit) -> None:
     write_atomically(path, to_json(content) + "\n")
 
 
-def load_model(name_or_path: str | Path, *, like: flow.PointModel | None = None) -> Any:
+def load_model(name_or_path: str | Path, *, like: flow.PointModel | flow.ThreePhase | None = None) -> Any:
     """A built-in model by its name, or the model in a file that `save_model` or `petrojax tune` wrote.
 
     A file holds numbers and never code. For a model with parts of your own, pass one built the same
@@ -76,6 +82,9 @@ def load_model(name_or_path: str | Path, *, like: flow.PointModel | None = None)
         model = flow.built_in(content.model) if like is None else like
         if _name_of(model) != content.model:
             raise InputError(f"it holds a '{content.model}' model, not a '{_name_of(model)}'.")
+        if content.three_phase and not isinstance(model, flow.ThreePhase):
+            model = flow.ThreePhase(model)
+        model = _with_closures(model, content.closures)
         model = _with_values(model, content.options, content.parameters)
         ranges = tuple((name, *limits) for name, limits in content.data_range.items())
         return dataclasses.replace(model, fitted_range=ranges)
@@ -110,9 +119,40 @@ def to_json(content: Any) -> str:
     return json.dumps(strict(content), indent=2)
 
 
-def _name_of(model: flow.PointModel) -> str:
+def _name_of(model: flow.PointModel | flow.ThreePhase) -> str:
+    model = model.gas_liquid if isinstance(model, flow.ThreePhase) else model
     built_in = (name for name in flow.MODELS if type(flow.built_in(name)) is type(model))
     return next(built_in, type(model).__name__)
+
+
+def _closures(model: Any, prefix: str = "") -> dict[str, Any]:
+    """The replaceable parts of a model, by dotted name."""
+    found = {}
+    for field in dataclasses.fields(model):
+        part = getattr(model, field.name)
+        if isinstance(part, flow.PointModel | flow.OilWater):
+            found |= _closures(part, f"{prefix}{field.name}.")
+        elif callable(part):
+            found[prefix + field.name] = part
+    return found
+
+
+def _kind(closure: Any) -> str:
+    return getattr(closure, "__name__", type(closure).__name__)
+
+
+def _with_closures(model: Any, kinds: dict[str, str]) -> Any:
+    present = _closures(model)
+    for name, kind in kinds.items():
+        if name not in present:
+            raise InputError(unknown_name("closure", name, present))
+        if _kind(present[name]) != kind:
+            if kind not in flow.closures.__all__:
+                raise InputError(
+                    f"its {name} is '{kind}', which is not built in. Load it in Python, with `like=`."
+                )
+            model = eqx.tree_at(operator.attrgetter(name), model, getattr(flow.closures, kind)())
+    return model
 
 
 def _record(fit: tuning.Fit) -> dict[str, Any]:

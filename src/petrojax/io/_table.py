@@ -154,24 +154,29 @@ def _read_column(table: Table, position: int, heading: Heading, notation: Notati
     return read_numbers(heading, numbers, table.cells[position])
 
 
-def _fill_in(table: Table, given: Mapping[str, str], vocabulary: Vocabulary) -> None:
-    seen = set()
+def read_given(given: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, np.ndarray]:
+    """The value of each `--set name=text`, as an array of one, by its column's name."""
+    values = {}
     for key, text in given.items():
         heading = vocabulary.read(key) or vocabulary.find(key)
         if heading is None:
             raise InputError(f"--set {key}={text}: {unknown_name('column', key, vocabulary.columns)}")
         name = heading.column.name
-        if name in seen:
+        if name in values:
             raise InputError(f"--set {key}={text}: {name} is set twice. Keep one.")
-        seen.add(name)
         try:
-            value = read_setting(heading, text)
+            values[name] = read_setting(heading, text)
         except CellError as error:
             raise InputError(f"--set {key}={text}: {error}") from None
         except UnitError as error:
             raise InputError(
                 f"--set {key}={text}: {error}. Use a unit such as {heading.column.unit}."
             ) from None
+    return values
+
+
+def _fill_in(table: Table, given: Mapping[str, str], vocabulary: Vocabulary) -> None:
+    for name, value in read_given(given, vocabulary).items():
         if name in table.values:
             blank = _blanks(table.values[name])
             table.values[name] = np.where(blank, value, table.values[name])

@@ -1,5 +1,15 @@
 """Plots, as matplotlib figures, and reports, as the text of one self-contained HTML page."""
 
+from ._characterization import characterization_report
+from ._cross_section import plot_cross_section
+from ._envelope import plot_envelope
+from ._regime_map import plot_regime_map
 from ._tuning import tuning_report
 
-__all__ = ["tuning_report"]
+__all__ = [
+    "characterization_report",
+    "plot_cross_section",
+    "plot_envelope",
+    "plot_regime_map",
+    "tuning_report",
+]

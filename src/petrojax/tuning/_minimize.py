@@ -8,13 +8,13 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import equinox as eqx
 import jax
 import numpy as np
 import optax
 from jax import Array
 
 from petrojax.errors import CalculationError
+from petrojax.numerics._trees import join_arrays, split_arrays
 
 from ._objective import Objective
 
@@ -42,10 +42,8 @@ def minimize(
     report: Callable[[float], object],
 ) -> tuple[np.ndarray, bool]:
     """The best vector found, and whether the search had come to rest. `report` gets the share of steps used."""
-    arrays, static = eqx.partition((objective, weights), eqx.is_array)
-    arrays, structure = jax.tree.flatten(jax.device_put(arrays))
     # The data and weights are arguments, so that all folds share one compilation.
-    frame, rule = (structure, static[0]), optimizer or _LBFGS
+    (arrays, frame), rule = split_arrays((objective, weights)), optimizer or _LBFGS
 
     def attempt(vector: np.ndarray) -> _Trial:
         return _Trial(vector, *map(np.asarray, _loss_and_gradient(vector, arrays, frame)))
@@ -101,6 +99,5 @@ def _propose(now: _Trial, state: Any, arrays: list[Array], frame: Any, optimizer
 
 
 def _loss(vector: Array, arrays: list[Array], frame: Any) -> Array:
-    structure, static = frame
-    objective, weights = jax.tree.unflatten(structure, arrays)
-    return eqx.combine(objective, static)(vector, weights)
+    objective, weights = join_arrays(arrays, frame)
+    return objective(vector, weights)

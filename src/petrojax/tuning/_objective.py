@@ -64,10 +64,10 @@ class NumberTerm(eqx.Module):
         return (values**2 * self.relative + self.floor**2) ** 0.5
 
     def _deviation(self, predicted: Array, log_scatter: Array) -> Array:
-        model_variance = (
-            (0.2 * jnp.exp(log_scatter)) ** 2 * self.magnitude(predicted) * self.magnitude(self.values)
-        )
-        return jnp.sqrt(self.uncertainty**2 + model_variance)
+        # A prediction of the wrong sign has no magnitude to its credit, or zero would be a barrier to it.
+        same_side = jnp.where(predicted * self.values > 0, predicted, 0)
+        squared_magnitude = self.magnitude(same_side) * self.magnitude(self.values)
+        return jnp.sqrt(self.uncertainty**2 + (0.2 * jnp.exp(log_scatter)) ** 2 * squared_magnitude)
 
 
 class ClassTerm(eqx.Module):

@@ -14,7 +14,7 @@ from ._minimize import minimize
 from ._objective import Objective
 from ._score import Score, predict, scores
 from ._space import Space
-from ._uncertainty import Estimate, Uncertainty, assess
+from ._uncertainty import LOOKALIKE, Estimate, Uncertainty, assess
 
 Stage = Literal["before", "fitted", "cross_validated"]
 
@@ -183,7 +183,11 @@ def _warnings(
     by_doubt: dict[str, list[str]] = {}
     for name, estimate in estimates.items():
         if estimate.doubt:
-            by_doubt.setdefault(estimate.doubt, []).append(name)
+            # One line for all that have a double; each estimate names its own.
+            doubt = (
+                "much the same effect as another" if estimate.doubt.startswith(LOOKALIKE) else estimate.doubt
+            )
+            by_doubt.setdefault(doubt, []).append(name)
     for doubt, names in by_doubt.items():
         listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
         warnings.append(f"The data cannot identify {listed}: {doubt}.")

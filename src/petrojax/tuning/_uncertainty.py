@@ -19,6 +19,7 @@ from ._score import Predictor
 from ._space import unravel
 
 _Z95 = 1.959964
+LOOKALIKE = "much the same effect as"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -119,7 +120,7 @@ def _doubts(names: list[str], information: np.ndarray, at_bound: np.ndarray) -> 
         elif deviation[index] > 1:
             likeness = np.abs(covariance[index]) / deviation
             likeness[index] = 0
-            doubts[name] = f"much the same effect as {names[likeness.argmax()]}"
+            doubts[name] = f"{LOOKALIKE} {names[likeness.argmax()]}"
     return doubts
 
 

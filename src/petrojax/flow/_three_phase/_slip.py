@@ -89,7 +89,7 @@ def solve_slip(settings: OilWater, liquids: Liquids, holdup: Array) -> Slip:
         for fluid in zip(densities, viscosities, strict=True)
     )
     balance = _TwoLiquids(lower, upper, diameter, jnp.abs(buoyancy) * c.sin, lambda _: 1.0)
-    odds, converged = lowest_root(lambda odds: balance.imbalance(flat(odds), *fluxes), None, 0.4)
+    odds, converged = lowest_root(lambda odds: balance.imbalance(flat(odds), *fluxes), None, 0.5)
     shape = flat(odds)
     shears = balance.shears(shape, fluxes[0] / shape.lower_area, fluxes[1] / shape.upper_area)
     mixed_shear = wall_shear(c.rho_l, c.mu_l, velocity, diameter, roughness)

@@ -7,7 +7,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jax import Array
 
-from petrojax.numerics import Real, Status, parameter
+from petrojax.numerics import Real, Status, parameter, replace, smooth_max
 
 from .. import closures
 from .._conditions import Conditions
@@ -16,9 +16,10 @@ from .._geometry import Geometry, flat, ring
 from .._model import Capability, PointModel, Solution
 from .._result import Regime
 from .._sections import mean_holdup, mean_wall_shear
+from . import _calibration
 from ._separated import solve_separated, with_waves
 from ._transitions import Barnea, Candidates
-from ._unit_cell import bubble_velocity, bubbly, solve_unit_cell
+from ._unit_cell import bubbly, solve_unit_cell
 
 
 class Unified(PointModel):
@@ -37,10 +38,9 @@ class Unified(PointModel):
     entrainment: Callable[[Conditions], Array] = eqx.field(default_factory=closures.IshiiMishima)
     slug_holdup: Callable[[Conditions], Array] = eqx.field(default_factory=closures.GregoryGomez)
     translational_velocity: Callable[[Conditions], Array] = eqx.field(default_factory=closures.Bendiksen)
+    bubble_velocity: Callable[[Conditions, Array], Array] = eqx.field(default_factory=closures.Harmathy)
     slug_length: Callable[[Conditions], Array] = eqx.field(default_factory=closures.SlugLength)
     transitions: Barnea = eqx.field(default_factory=Barnea)
-    bubble_distribution: Real = parameter(1.2, (1.0, 1.5), "C0 of small bubbles in a vertical pipe.")
-    bubble_rise: Real = parameter(1.53, (0.8, 4.0), "Rise velocity of small bubbles, over (σ Δρ g / ρl²)^¼.")
     film_development: Real = parameter(
         1.0, (0.0, 20.0), "Length over which a slug's film starts to fall, over that of free fall."
     )
@@ -54,8 +54,11 @@ class Unified(PointModel):
         entrained = once(jnp.asarray(self.entrainment(c)))
         stratified = solve_separated(c, flat, self.stratified_friction, entrained, starts[0], self.smoothing)
         annular = solve_separated(c, ring, self.annular_friction, entrained, starts[1], self.smoothing)
-        bubbles = bubble_velocity(c, self.bubble_distribution, self.bubble_rise)
-        nose, length = self.translational_velocity(c), self.slug_length(c)
+        # A long bubble that lags behind the liquid, as in slow downward flow, is outside the unit cell's picture.
+        nose = once(
+            smooth_max(self.translational_velocity(c), 1.02 * c.mixture_velocity, 0.1 * c.mixture_velocity)
+        )
+        bubbles, length = once(self.bubble_velocity(c, nose)), self.slug_length(c)
         cell = solve_unit_cell(
             c, self.slug_holdup(c), nose, bubbles, length, self.film_development, starts[2]
         )
@@ -87,3 +90,8 @@ class Unified(PointModel):
             sections=sections,
             slug=cell.unit,
         )
+
+
+def calibrated() -> Unified:
+    """`Unified`, with its parameters fitted to laboratory measurements. See docs/accuracy.md."""
+    return replace(Unified(fitted_range=_calibration.DATA_RANGE), _calibration.PARAMETERS)

@@ -44,7 +44,7 @@ def solve_separated(
     odds, converged = lowest_root(
         lambda odds: balance.imbalance(geometry(odds), film_flux, core_flux),
         start,
-        least_slope=4 * smoothing,
+        least_slope=5 * smoothing,
     )
     shape = geometry(odds)
     shears = balance.shears(shape, film_flux / shape.lower_area, core_flux / shape.upper_area)

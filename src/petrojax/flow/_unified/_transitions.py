@@ -40,12 +40,14 @@ class Barnea(eqx.Module):
     viscous_breakup: Real = parameter(0.0, (-0.5, 0.5), "Exponent of viscosity in that velocity.")
     packed_void: Real = parameter(0.52, (0.2, 0.8), "Void at which dispersed bubbles merge.")
     bubbly_void: Real = parameter(0.25, (0.1, 0.5), "Void at which rising bubbles merge into slugs.")
+    bubbly_diameter: Real = parameter(19.0, (10.0, 30.0), "Least diameter for bubbly flow, over √(σ/Δρ g).")
     wave_growth: Real = parameter(
         1.0, (0.4, 2.5), "Multiplies the gas velocity at which waves bridge the pipe."
     )
     least_slip: Real = parameter(
         1.0, (0.5, 2.0), "Ratio of layer holdup to slug holdup at which slugs persist."
     )
+    slow_slugs: Real = parameter(0.3, (0.0, 1.5), "Rise in that ratio at low Froude number, as a logarithm.")
     tearing: Real = parameter(1.0, (0.4, 2.5), "Multiplies the velocity at which a falling layer is torn.")
     sheltering: Real = parameter(0.01, (0.002, 0.1), "Jeffreys's coefficient for the onset of waves.")
     wetting: Real = parameter(
@@ -86,7 +88,7 @@ class Barnea(eqx.Module):
         )
         layer = intact * holds(
             self._stable_waves(c, candidates.stratified),
-            log(self.least_slip * candidates.slug_holdup / mean_holdup([candidates.stratified])),
+            self._slugs_decay(c, candidates),
         )
         carried = holds(log_kutateladze - self._log_film_limit(c) + self.film_by_oil * oiliness)
         falling = holds(-c.sin / self.falling_film - 1, log(self.blockage / candidates.annular_holdup))
@@ -94,7 +96,7 @@ class Barnea(eqx.Module):
         # Bubbles that rise faster than a long one catch it up, and near level they gather at the top.
         sparse = holds(
             log(self.bubbly_void / candidates.bubbly_void),
-            log_diameter - math.log(19),
+            log_diameter - jnp.log(self.bubbly_diameter),
             3 * (c.sin - math.sin(math.radians(60))),
         )
 
@@ -133,11 +135,17 @@ class Barnea(eqx.Module):
 
     def _stable_waves(self, c: Conditions, layer: Section) -> Array:
         """Kelvin and Helmholtz: the weight of a wave's crest against the suction of the gas above it."""
-        gas_area = 1 - layer.body.liquid
+        gas_area = _above(layer)
         gap = c.diameter * gas_area / (4 * layer.interface)
         crest = (self.wave_growth * _headroom(layer)) ** 2 * c.buoyancy * c.cos_or_more * gap
         # Over a deep layer the ratio changes much faster than the rates do, so there the margin is scaled down.
         return log(crest * gas_area**2 / (c.rho_g * c.usg**2)) / (2 + 2 * layer.thickness**2)
+
+    def _slugs_decay(self, c: Conditions, candidates: Candidates) -> Array:
+        """A slug lasts if the layer ahead is deep enough to feed it, and its front is fast enough to be a bore."""
+        slow = 1 / (1 + c.mixture_velocity**2 / (4 * GRAVITY * c.diameter * c.cos_or_more))
+        starved = self.least_slip * candidates.slug_holdup / mean_holdup([candidates.stratified])
+        return log(starved) + self.slow_slugs * slow
 
     def _untorn(self, c: Conditions, layer: Section) -> Array:
         """Downhill, the turbulence of a fast layer throws liquid against the top of the pipe."""
@@ -146,7 +154,7 @@ class Barnea(eqx.Module):
 
     def _waves(self, c: Conditions, layer: Section) -> Array:
         """Wind raises waves against viscosity (Jeffreys), and a layer above Froude number 1.5 rolls."""
-        liquid, gas = layer.body.liquid_flux / layer.body.liquid, c.usg / (1 - layer.body.liquid)
+        liquid, gas = layer.body.liquid_flux / layer.body.liquid, c.usg / _above(layer)
         wind = (
             self.sheltering * c.rho_g * gas**2 * liquid * c.rho_l / (4 * c.mu_l * c.buoyancy * c.cos_or_more)
         )
@@ -161,6 +169,10 @@ class Barnea(eqx.Module):
         uphill = (c.sin + jnp.sqrt(c.sin**2 + 1e-4)) / 2
         gravity = self.level_film**2 + uphill * (self.vertical_film**2 - self.level_film**2)
         return log(gravity + (self.film_loading * c.usl / c.rise_velocity) ** 2) / 2
+
+
+def _above(layer: Section) -> Array:
+    return jnp.maximum(1 - layer.body.liquid, 1e-12)
 
 
 def _headroom(layer: Section) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from petrojax.numerics import Real, bracketed_root, ramp, smooth_max, smooth_min
+from petrojax.numerics import Real, bracketed_root, ramp, smooth_min
 
 from .._conditions import GRAVITY, Conditions
 from .._elementary import log, once
@@ -25,12 +25,6 @@ class UnitCell(NamedTuple):
     converged: Array
 
 
-def bubble_velocity(c: Conditions, distribution: Real, rise: Real) -> Array:
-    """Small bubbles gather in the fast middle of a steep pipe, and rise through an upward flow."""
-    uphill = smooth_max(c.sin, 0.0, 0.02)
-    return once(c.mixture_velocity * (1 + (distribution - 1) * c.sin**2) + rise * c.rise_velocity * uphill)
-
-
 def bubbly(c: Conditions, void: Array, gas_velocity: Array) -> Section:
     """Liquid that fills the pipe at the mixture velocity, with bubbles in it. Only liquid touches the wall."""
     shear = c.friction(c.density(1 - void), c.mu_l, c.mixture_velocity) * c.diameter / 4
@@ -40,7 +34,7 @@ def bubbly(c: Conditions, void: Array, gas_velocity: Array) -> Section:
 def solve_unit_cell(
     c: Conditions,
     slug_holdup: Array,
-    nose_velocity: Array,
+    nose: Array,
     small_bubbles: Array,
     slug_length: Array,
     development: Real,
@@ -55,10 +49,10 @@ def solve_unit_cell(
     closure_void, bubbly_void = 1 - slug_holdup, c.usg / small_bubbles
     slug_void = once(closure_void * bubbly_void / jnp.sqrt(jnp.sqrt(closure_void**4 + bubbly_void**4)))
     slug = bubbly(c, slug_void, small_bubbles)
-    # A bubble that lags behind the liquid, as in slow downward flow, is outside the cell's picture.
-    nose = once(smooth_max(nose_velocity, 1.05 * c.mixture_velocity, 0.1 * c.mixture_velocity))
-    shed = once(nose * (1 - slug_void) - slug.body.liquid_flux)  # the liquid that passes the nose, in m/s
-    holdup, still = (shed + c.usl) / nose, shed / nose  # on average, and in a film at rest
+    # What passes the nose, in m/s. Gas is counted apart from liquid, to keep its digits where there is little.
+    shed = once(nose * (1 - slug_void) - slug.body.liquid_flux)
+    shed_gas = once(slug_void * (nose - small_bubbles))
+    void = (shed_gas + c.usg) / nose
 
     wrapped = once(ramp(c.sin**2, 0.25, 0.9))
     balance = TwoFluid(
@@ -68,12 +62,12 @@ def solve_unit_cell(
         weight=once(c.buoyancy * c.sin),
         roughening=lambda _: 1.0,
     )
-    still_odds = log(still / (1 - still))
+    still_odds = log(shed / (shed_gas + c.mixture_velocity))  # of a film at rest
 
     at_rest = between(still_odds, wrapped)
 
     def shears_on(shape: Geometry, velocity: Array) -> Shears:
-        return balance.shears(shape, velocity, nose - slug_void * (nose - small_bubbles) / shape.upper_area)
+        return balance.shears(shape, velocity, nose - shed_gas / shape.upper_area)
 
     def net_force(odds: Array) -> Array:
         """So that there is one root, the gas acts as over a film at rest, and the wall as on one at most twice as deep."""
@@ -83,8 +77,8 @@ def solve_unit_cell(
         return sum(balance.forces(at_rest, shears_on(at_rest, velocity))[1:], wall)
 
     # Downhill, gravity may drive even the thickest film faster than the slug. Then little slug is left.
-    deepest = holdup - 0.1 * c.usl * (1 - holdup) / (c.usl + nose * (1 - holdup))
-    thickest = log(deepest / (1 - deepest))
+    margin = 0.1 * c.usl * void / (c.usl + nose * void)
+    thickest = log(((shed + c.usl) / nose - margin) / (void + margin))
     scale = c.buoyancy * jnp.abs(c.sin) + 4 * slug.body.wall_shear / c.diameter
     balanced = net_force(thickest) > 0
     odds, converged = bracketed_root(
@@ -98,7 +92,8 @@ def solve_unit_cell(
     shape = between(odds, wrapped)
     velocity = nose - shed / shape.lower_area
     shears = shears_on(shape, velocity)
-    share = once(jnp.clip((holdup - shape.lower_area) / (1 - slug_void - shape.lower_area), 0, 1))
+    excess = jnp.maximum(shape.upper_area - void, margin / 2)  # of the pocket's gas over the mean
+    share = once(excess / (excess + jnp.maximum(void - slug_void, 0)))
 
     # A film that runs backward must first be turned by gravity, and until then the wall does not bear it.
     film_length, fall = (

@@ -6,7 +6,7 @@ whose arrays are then tuned with the rest.
 
 from ._emulsion import Brinkman, EmulsionCurve, PalRhodes
 from ._interface import AndreussiPersen, HenstockHanratty, IshiiMishima
-from ._slug import Bendiksen, GregoryGomez, SlugLength
+from ._slug import Bendiksen, GregoryGomez, Harmathy, SlugLength
 
 __all__ = [
     "AndreussiPersen",
@@ -14,6 +14,7 @@ __all__ = [
     "Brinkman",
     "EmulsionCurve",
     "GregoryGomez",
+    "Harmathy",
     "HenstockHanratty",
     "IshiiMishima",
     "PalRhodes",

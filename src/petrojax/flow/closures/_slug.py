@@ -4,7 +4,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jax import Array
 
-from petrojax.numerics import Real, parameter, smooth_max, smooth_min
+from petrojax.numerics import Real, parameter, ramp, smooth_max, smooth_min
 
 from .._conditions import Conditions
 from .._elementary import log
@@ -16,8 +16,8 @@ class GregoryGomez(eqx.Module):
     Gregory, Nicholson and Aziz (1978) for a level pipe: 1 / (1 + (um / 8.66 m/s)^1.39), from light oil
     in pipes of 26 and 51 mm. The velocity is scaled here by a bubble's rise velocity, which was
     0.136 m/s in their oil. Upward slugs hold more gas, by the factor exp(-0.45 θ) of Gomez et al. (2000),
-    taken as a function of sin θ; this project lets viscosity weaken that. Both second-hand; Gomez's
-    constant was not checked.
+    taken as a function of sin θ; this project lets viscosity weaken that. Both second-hand; the
+    constants agree with other programs.
     """
 
     velocity: Real = parameter(63.7, (20.0, 200.0), "Mixture velocity that halves it, over (σ Δρ g / ρl²)^¼.")
@@ -42,7 +42,8 @@ class Bendiksen(eqx.Module):
     Bendiksen (1984), from air and water. For viscous oil, C0 rises from 1.2 to 2 as the slug turns
     laminar (Fabre 1994), and the drift fades as 1 - exp(-0.029 Nf), with Nf the inverse viscosity
     number (Wallis 1969). In a large pipe no bubble spans the diameter, so the drift stops growing
-    (Kataoka and Ishii 1987). All second-hand, and their constants were not checked against the papers.
+    (Kataoka and Ishii 1987). As the gas nears the flooding velocity, the flow churns and C0 falls toward
+    1, much as in Shi et al. (2005). All second-hand. Only Bendiksen's constants could be checked.
     """
 
     turbulent_distribution: Real = parameter(1.2, (1.05, 1.5), "C0 behind a turbulent slug.")
@@ -53,17 +54,42 @@ class Bendiksen(eqx.Module):
         70.0, (25.0, 200.0), "Diameter where the drift stops growing, over √(σ/Δρ g)."
     )
 
+    flattening: Real = parameter(3.2, (1.0, 10.0), "Kutateladze number at which C0 - 1 is halved.")
+
     def __call__(self, c: Conditions) -> Array:
         reynolds = c.rho_l * c.mixture_velocity * c.diameter / c.mu_l
         laminar = 1 / (1 + (reynolds / 1000) ** 2)
-        distribution = self.turbulent_distribution + laminar * (
-            self.laminar_distribution - self.turbulent_distribution
-        )
+        churning = c.rho_g / c.rho_l * (c.usg / (self.flattening * c.rise_velocity)) ** 2
+        turbulent = 1 + (self.turbulent_distribution - 1) / (1 + churning)
+        distribution = turbulent + laminar * (self.laminar_distribution - turbulent)
         size = smooth_min(c.diameter, self.largest_bubble * c.capillary_length, c.diameter / 4)
         inviscid = jnp.sqrt(c.buoyancy * size / c.rho_l)
         fading = 1 - jnp.exp(-0.029 * c.rho_l * inviscid * size / c.mu_l)
         drift = (self.vertical_drift * c.sin + self.level_drift * c.cos) * inviscid * fading
         return distribution * c.mixture_velocity + drift
+
+
+class Harmathy(eqx.Module):
+    """The velocity in m/s of small bubbles, in bubbly flow and in slugs: C0 um + 1.53 (σ Δρ g / ρl²)^¼ sin θ.
+
+    Harmathy (1960), second-hand; the constant agrees with unfpy. C0 falls from 1.2 in a vertical pipe to
+    1 in a level one, and bubbles do not drift in downward flow. They never outrun a long bubble, whose
+    velocity is `nose`. In a steep pipe too large for long bubbles, crowded small ones merge into caps
+    and move as fast as that (Kataoka and Ishii 1987, second-hand).
+    """
+
+    distribution: Real = parameter(1.2, (1.0, 1.5), "C0 of small bubbles in a vertical pipe.")
+    rise: Real = parameter(1.53, (0.8, 3.0), "Rise velocity of small bubbles, over (σ Δρ g / ρl²)^¼.")
+
+    def __call__(self, c: Conditions, nose: Array) -> Array:
+        uphill = smooth_max(c.sin, 0.0, 0.02)
+        own = (
+            c.mixture_velocity * (1 + (self.distribution - 1) * c.sin**2)
+            + self.rise * c.rise_velocity * uphill
+        )
+        caps = ramp(c.diameter / c.capillary_length, 20, 60) * ramp(c.usg / own, 0.05, 0.3) * uphill**2
+        own += caps * (nose - own)
+        return smooth_min(own, nose, (nose - c.mixture_velocity) / 2)
 
 
 class SlugLength(eqx.Module):

@@ -1,0 +1,112 @@
+import json
+from pathlib import Path
+
+import equinox as eqx
+import numpy as np
+import pytest
+
+from petrojax import flow, io
+from petrojax.errors import InputError
+from petrojax.numerics import options, parameter, parameters, replace
+
+STORED = Path(__file__).parent / "stored"
+
+
+def values(model):
+    numbers = {name: np.asarray(entry.value).tolist() for name, entry in parameters(model).items()}
+    return numbers | {name: option.value for name, option in options(model).items()}
+
+
+def three_phase():
+    curve = flow.closures.EmulsionCurve([0.2, 0.4], [2.0, 7.5])
+    return flow.ThreePhase(flow.BeggsBrill(payne=True), flow.OilWater(emulsion_viscosity=curve, slip="given"))
+
+
+@pytest.mark.parametrize("model", [*map(flow.built_in, flow.MODELS), three_phase()])
+def test_a_saved_model_comes_back_the_same(model, tmp_path):
+    model = replace(
+        model, {name: entry.value * (1 + 1e-9) / 1.1 for name, entry in parameters(model).items()}
+    )
+    io.save_model(tmp_path / "model.json", model)
+    assert eqx.tree_equal(io.load_model(tmp_path / "model.json"), model, typematch=True)
+    assert values(io.load_model(tmp_path)) == values(model)
+    assert io.load_uncertainty(tmp_path) is None
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("model-v1-*.json")), ids=lambda path: path.stem)
+def test_files_of_version_1_open_whole(path):
+    """These files stand for what users have stored. Never edit them."""
+    content, model = json.loads(path.read_text()), io.load_model(path)
+    assert values(model).items() >= (content["parameters"] | content["options"]).items()
+    assert {name: [low, high] for name, low, high in model.fitted_range} == content["data_range"]
+    if content["fit"]:
+        assert io.load_uncertainty(path).covariance.tolist() == content["fit"]["covariance"]
+
+
+def test_a_stored_fit_predicts_what_it_did():
+    """The number is pinned from this project's own output."""
+    point = flow.Point(
+        usg=2,
+        usl=0.3,
+        rho_g=1.2,
+        rho_l=998,
+        mu_g=1.8e-5,
+        mu_l=1e-3,
+        sigma=0.072,
+        diameter=0.2,
+        inclination=90,
+    )
+    assert io.load_model(STORED / "model-v1-tuned.json")(point).pressure_gradient == pytest.approx(
+        3825.984, rel=1e-6
+    )
+
+
+class Level(eqx.Module):
+    value: float = parameter(0.8, (0, 1), "A constant slug holdup.")
+
+    def __call__(self, c):
+        return self.value
+
+
+def test_a_model_with_parts_of_ones_own_needs_a_likeness(tmp_path):
+    io.save_model(tmp_path / "model.json", flow.Unified(slug_holdup=Level(0.6)))
+    with pytest.raises(InputError, match="slug_holdup is 'Level', which is not built in"):
+        io.load_model(tmp_path / "model.json")
+    assert (
+        io.load_model(tmp_path / "model.json", like=flow.Unified(slug_holdup=Level())).slug_holdup.value
+        == 0.6
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "from a later petrojax"),
+        ({"format": "other"}, "is not a model file"),
+        ({"model": "mine"}, "'mine' is not a built-in model"),
+        ({"parameters": {"friction": 1}}, "Did you mean 'friction_factor'"),
+        ({"parameters": {"friction_factor": "big"}}, "must be a number"),
+        ({"parameters": {"friction_factor": [1, 2]}}, "must be a number"),
+        ({"parameters": {"friction_factor": float("nan")}}, "must be a number"),
+        ({"options": {"payne": "no"}}, "must be like false"),
+        ({"options": {"smoothing": -1}}, "smoothing must be from 0"),
+        ({"data_range": {"usg": [1]}}, "key 'data_range.usg"),
+    ],
+)
+def test_a_damaged_file_is_named_with_the_cause(change, message, tmp_path):
+    path = tmp_path / "model.json"
+    io.save_model(path, flow.BeggsBrill())
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(InputError, match=message) as error:
+        io.load_model(path)
+    assert str(path) in str(error.value)
+
+
+def test_what_is_no_model_at_all(tmp_path):
+    (tmp_path / "cut.json").write_text('{"format": "petro')
+    for name, message in [
+        ("begs-brill", "Did you mean 'beggs-brill'"),
+        (tmp_path / "cut.json", "not valid JSON"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            io.load_model(name)
