@@ -97,7 +97,7 @@ def test_the_equation_of_state_has_the_assays_density_and_viscosity(assay, crude
     liquid = thermo.phase(crude.eos, np.array([288.71, 310.93]), 2e5, crude.mole_fraction, "liquid")
     assert crude.eos.names == crude.names
     assert liquid.density[0] == pytest.approx(float(crude.density), rel=4e-3)
-    assert liquid.viscosity[1] / liquid.density[1] == pytest.approx(assay.bulk["viscosity_100f"], rel=0.15)
+    assert liquid.viscosity[1] / liquid.density[1] == pytest.approx(assay.bulk["viscosity_100f"], rel=0.01)
 
 
 def test_gradients_run_from_the_assay_to_a_flash():

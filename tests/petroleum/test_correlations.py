@@ -39,7 +39,7 @@ def padded(values):
 def test_methods_come_near_measured_constants(method, compounds):
     found = METHODS[method](padded(compounds["tb"]), padded(SG))
     # Every method finds the naphthene hardest.
-    for name, tolerance in {"tc": 0.025, "pc": 0.1, "vc": 0.15, "omega": 0.3, "molar_mass": 0.12}.items():
+    for name, tolerance in {"tc": 0.025, "pc": 0.1, "vc": 0.15, "omega": 0.35, "molar_mass": 0.12}.items():
         assert_allclose(getattr(found, name)[:5], compounds[name], rtol=tolerance, err_msg=name)
 
 

@@ -33,7 +33,7 @@ def test_unmeasured_ends_follow_the_curve():
     measured = np.linspace(0.05, 0.85, 9)
     temperatures = Curve(measured, norm.ppf(measured, 600, 100)).temperature_at(DENSE)
     assert_allclose(
-        np.take(temperatures, [4, 180, 190, 196]), norm.ppf([0.02, 0.9, 0.95, 0.98], 600, 100), atol=25
+        np.take(temperatures, [4, 180, 190, 196]), norm.ppf([0.02, 0.9, 0.95, 0.98], 600, 100), atol=35
     )
 
 

@@ -1,24 +1,27 @@
 """A fluid's components as an equation of state."""
 
 import copy
+import dataclasses
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from petrojax import thermo
 
 from ._checks import is_known
 from ._fluid import Fluid
-from ._inspection import of_components
+from ._inspection import of_components, of_the_whole
 from ._rules import REFUTAS
 from .correlations import watson_k
 from .correlations._gravity import T_60F, T_100F, T_210F, WATER_DENSITY, density_at
 from .correlations._vapor import ideal_gas_cp_coefficients
 
 _METHANE = "74-82-8"
+_GASES_BOIL_BELOW = 220.0  # K
+_VISCOSITIES, _TEMPERATURES = ("viscosity_100f", "viscosity_210f"), np.array([T_100F, T_210F])
 
 
 def equation_of_state(fluid: Fluid) -> thermo.PengRobinson78:
@@ -36,11 +39,10 @@ def unnamed_eos(fluid: Fluid) -> thermo.PengRobinson78:
     parts += [_pseudo_components(fluid)] if fluid.labels else []
     eos = thermo.PengRobinson78.from_components(sum(parts[1:], parts[0]))
     kij = jnp.outer(np.array(eos.cas) == _METHANE, fluid.extra_kij)
-    return eqx.tree_at(
-        lambda eos: (eos.kij, eos.volume_shift),
-        eos,
-        (eos.kij + kij + kij.T, eos.volume_shift + fluid.extra_shift),
-    )
+    eos = eqx.tree_at(lambda eos: eos.kij, eos, eos.kij + kij + kij.T)
+    eos = eqx.tree_at(lambda eos: eos.volume_shift, eos, eos.volume_shift + fluid.extra_shift)
+    is_measured = any(name in fluid.qualities or name in fluid.bulk for name in _VISCOSITIES)
+    return _with_whole_viscosity(eos, fluid) if is_measured and fluid.labels else eos
 
 
 def _pseudo_components(fluid: Fluid) -> thermo.Components:
@@ -51,10 +53,11 @@ def _pseudo_components(fluid: Fluid) -> thermo.Components:
         fluid.molar_mass[part],
         WATER_DENSITY * fluid.sg[part],
     )
-    # A cut as light as butane is no liquid at these temperatures, and is left to thermo's own estimate.
-    temperatures = np.array([T_100F, T_210F])
-    viscosity = _kinematic_viscosities(fluid)[part] * density_at(temperatures, density[:, None], T_60F)
-    is_liquid = tc[:, None] > T_210F / 0.8
+    kinematic = REFUTAS.inverse(
+        jnp.stack([of_components(fluid, name)[0][part] for name in _VISCOSITIES], axis=-1)
+    )
+    viscosity = kinematic * density_at(_TEMPERATURES, density[:, None], T_60F)
+    per_kilogram = ideal_gas_cp_coefficients(watson_k(fluid.tb, fluid.sg)[part], omega)
     return thermo.Components(
         tc,
         fluid.pc[part],
@@ -62,18 +65,26 @@ def _pseudo_components(fluid: Fluid) -> thermo.Components:
         molar_mass,
         critical_volume=fluid.vc[part],
         liquid_density=density_at(jnp.minimum(T_60F, 0.7 * tc), density, T_60F),
-        liquid_viscosity=jnp.where(is_liquid, viscosity, jnp.nan),
-        heat_capacity=molar_mass[:, None]
-        * ideal_gas_cp_coefficients(watson_k(fluid.tb, fluid.sg)[part], omega),
+        # A cut as light as butane is no liquid at these temperatures, and is left to thermo's own estimate.
+        liquid_viscosity=jnp.where(tc[:, None] > T_210F / 0.8, viscosity, jnp.nan),
+        heat_capacity=molar_mass[:, None] * per_kilogram,
     )
 
 
-def _kinematic_viscosities(fluid: Fluid) -> Array:
-    """At 100 and 210 °F, all moved alike so that they blend to what was measured on the whole."""
-    columns = []
-    for name in ("viscosity_100f", "viscosity_210f"):
-        index = of_components(fluid, name)[0]
-        if name in fluid.bulk:
-            index += REFUTAS.index(fluid.bulk[name].value) - fluid.mass_fraction @ index
-        columns.append(REFUTAS.inverse(index))
-    return jnp.stack(columns, axis=-1)
+def _with_whole_viscosity(eos: thermo.PengRobinson78, fluid: Fluid) -> thermo.PengRobinson78:
+    """Thermo mixes viscosities in its own way, so the cuts' are moved until the dead oil has the fluid's."""
+    dead = fluid.with_amounts(fluid.mass_fraction * (fluid.tb > _GASES_BOIL_BELOW), "mass")
+    whole = dataclasses.replace(dead, bulk=fluid.bulk)
+    kinematic = jnp.stack([of_the_whole(whole, name).value for name in _VISCOSITIES])
+    is_pseudo = np.arange(len(fluid.tb)) >= len(fluid.compounds)
+
+    def double_log(viscosity: Array) -> Array:
+        return jnp.log(jnp.log1p(1e3 * viscosity))
+
+    def corrected(eos: thermo.PengRobinson78, _: None) -> tuple[thermo.PengRobinson78, None]:
+        oil = thermo.phase(eos, _TEMPERATURES, 5e5, dead.mole_fraction, "liquid")
+        gap = (double_log(kinematic * oil.density) - double_log(oil.viscosity)) * is_pseudo[:, None]
+        moved = jnp.expm1(jnp.exp(jnp.minimum(double_log(eos.liquid_viscosity) + gap, 5.0))) / 1e3
+        return eqx.tree_at(lambda eos: eos.liquid_viscosity, eos, moved), None
+
+    return lax.scan(corrected, eos, length=5)[0]
