@@ -23,14 +23,14 @@ def plot_envelope(
     axes.set(xlabel="temperature [°C]", ylabel="pressure [bar]")
 
     for fraction, points in _branches(envelope.check()).items():
-        name, color = {0: ("bubble line", COLORS[0]), 1: ("dew line", COLORS[1])}.get(
+        name, color = {0.0: ("bubble line", COLORS[0]), 1.0: ("dew line", COLORS[1])}.get(
             fraction, (f"{fraction:.0%} vapour", COLORS[3])
         )
         axes.plot(*points, color=color, linewidth=2, label=name)
     for line in quality_lines:
         for fraction, points in _branches(line.check()).items():
             axes.plot(*points, color="#8a93a1", linewidth=0.9)
-            middle = points[:, np.abs(points[1] - 0.4 * np.nanmax(points[1])).argmin()]
+            middle = tuple(points[:, np.abs(points[1] - 0.4 * np.nanmax(points[1])).argmin()])
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             axes.annotate(
                 f"{fraction:.0%}", middle, ha="center", va="center", size=8, color="#5b6575", bbox=box

@@ -1,4 +1,4 @@
-"""Fluids and phase equilibrium: equations of state, flashes, properties, and the fluids that a pipe carries."""
+"""Fluids and phase equilibrium: equations of state, flashes, properties, and fluids for a pipe."""
 
 from ._black_oil import BlackOil
 from ._components import Components

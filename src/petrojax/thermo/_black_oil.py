@@ -30,6 +30,7 @@ _LIMITS = {
 }
 # J/mol: what Standing's rise of bubble pressure with temperature implies, by Clapeyron's equation, at 330 K.
 _HEAT_OF_SOLUTION = 3400.0
+_GLASS = 35.0  # ln(μ/cP), at which viscosity is capped
 
 
 class VolumeFactors(NamedTuple):
@@ -82,16 +83,18 @@ class BlackOil(Fluid):
         """kg/s, if the rates are in m³/s."""
         return jnp.asarray(sum(self._masses()))
 
-    @jax.jit
     def bubble_pressure(self, temperature: ArrayLike) -> Array:
         """The pressure [Pa] at which the oil holds all the produced gas."""
         ratio = self._produced_ratio / self.solution_gas_factor + self._stock_tank_ratio
-        return _crude.bubble_pressure(jnp.asarray(temperature), ratio, *self._gravities)
+        return _crude.bubble_pressure(as_real(temperature), ratio, *self._gravities)
+
+    def volume_factors(self, temperature: ArrayLike, pressure: ArrayLike) -> VolumeFactors:
+        return self._volume_factors(as_real(temperature), as_real(pressure))
 
     @jax.jit
-    def volume_factors(self, temperature: ArrayLike, pressure: ArrayLike) -> VolumeFactors:
+    def _volume_factors(self, temperature: Array, pressure: Array) -> VolumeFactors:
         state, (gas, oil, water) = self.state(temperature, pressure), self._stock_tank_densities()
-        ratio = self._solution_gas(jnp.asarray(temperature), jnp.asarray(pressure))
+        ratio = self._solution_gas(temperature, pressure)
         ratio = jnp.where(state.status == Status.SUCCESS, ratio, jnp.nan)
         z = pressure * self.gas_gravity * AIR_MOLAR_MASS / (state.gas.density * GAS_CONSTANT * temperature)
         live = oil + ratio * gas
@@ -191,7 +194,9 @@ class BlackOil(Fluid):
         intercept, slope = _crude.dead_viscosity_line(dead)
         at_100_fahrenheit = jnp.log1p(self.oil_viscosity_factor * jnp.expm1(jnp.exp(intercept)))
         thinning = jnp.exp(self.viscosity_slope_factor * slope * _crude.viscosity_abscissa(temperature))
-        viscosity = _crude.live_viscosity(1e-3 * jnp.expm1(at_100_fahrenheit * thinning), ratio, overpressure)
+        viscosity = _crude.live_viscosity(
+            1e-3 * jnp.expm1(jnp.minimum(at_100_fahrenheit * thinning, _GLASS)), ratio, overpressure
+        )
 
         share = dissolved / (dead + dissolved)
         oil_enthalpy, oil_capacity = _crude.dead_enthalpy(temperature, dead)

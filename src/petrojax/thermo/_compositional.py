@@ -16,7 +16,6 @@ from ._fluid import Fluid, FluidState, PhaseState
 from ._mixture import mixture
 from ._phase import Phase, phase
 from ._rows import checked_inputs, choose, optional_real
-from ._split import Split
 from ._transport import oil_water_tension, parachor_tension
 
 _LOWEST_TENSION = 1e-7  # N/m, so that a point model never sees zero
@@ -52,7 +51,8 @@ class CompositionalFluid(Fluid):
         split = flash_pt(self.eos, temperature, pressure, self.z)
         status = split.status
         even = jnp.full_like(split.x, 1 / split.x.shape[-1])
-        harmless = Split(*jnp.array([300.0, 1e5, 1.0, 0.0]), even, even, even, split.phase_count, status)
+        gas_alone = {"temperature": 300.0, "pressure": 1e5, "vapor_fraction": 1.0, "aqueous_fraction": 0.0}
+        harmless = split._replace(x=even, y=even, w=even, **jax.tree.map(jnp.array, gas_alone))
         split = choose(status == Status.SUCCESS, split, harmless)
         phases = mixture(self.eos, split)
         amounts = jnp.stack([split.vapor_fraction, split.liquid_fraction, split.aqueous_fraction])

@@ -79,7 +79,7 @@ class Cubic(NamedTuple):
         return (x * attraction).sum(0), (x * self.b).sum(0), attraction
 
     def _factors(self, a: Array, b: Array, leaning: ArrayLike) -> tuple[tuple[Array, ...], Array]:
-        """Every ln φ is linear in its component's size and attraction. These are the factors, and the packing."""
+        """Every ln φ is linear in its own size and attraction. Give the factors, and the packing."""
         z = _compressibility(self.deltas, a, b, leaning)
         high, low = self.deltas
         cohesion = jnp.log((z + high * b) / (z + low * b)) / ((high - low) * b)

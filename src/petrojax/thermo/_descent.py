@@ -42,7 +42,7 @@ class Descent(NamedTuple):
     beta: Array
     y_is_vapor: Array  # and x the liquid. A single phase is x.
     stage: Array
-    count: Array  # of steps in this stage
+    steps: Array  # in this stage
 
     @property
     def running(self) -> Array:
@@ -73,7 +73,7 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
         beta = solve_fraction(z, k, state.beta, is_splitting)
         # A close-boiling trial phase would fall back on the feed, if it began on the feed's root.
         root = jnp.where(is_first & trials.is_cold | is_second & ~trials.is_cold, VAPOR, LIQUID)
-        pair = phase_pair(cubic, z, k, beta, jnp.where(IS_Y & is_trial & (state.count < 2), root, STABLE))
+        pair = phase_pair(cubic, z, k, beta, jnp.where(IS_Y & is_trial & (state.steps < 2), root, STABLE))
         y, (x_packing, y_packing) = pair.fractions[:, 1], pair.packing
 
         mismatch = state.log_k + pair.log_phi[:, 1] - pair.log_phi[:, 0]
@@ -91,7 +91,7 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
         product = ((y - z) * gradient).sum(0)
         is_trivial = (distance < 1e-3) & (jnp.abs(2 * distance - product) < 0.1 * product + 1e-14)
         is_stationary = size < jnp.maximum(1e-3 * distance, 1e-10)
-        is_spent = is_trial & ~is_unstable & ((is_trivial | is_stationary) & (state.count > 0) | is_water)
+        is_spent = is_trial & ~is_unstable & ((is_trivial | is_stationary) & (state.steps > 0) | is_water)
         third, needs_third = trials.third(pair.log_phi[:, 0])
         stage = _first_true(
             state.stage,
@@ -100,14 +100,14 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
             (is_spent & (is_first | is_second & needs_third), state.stage + 1),
             (is_spent, Stage.ONE_PHASE),
             (is_splitting & (size < _tolerance(state, z)), Stage.TWO_PHASES),
-            (state.count >= _MAX_STEPS, Stage.FAILED),
+            (state.steps >= _MAX_STEPS, Stage.FAILED),
         )
         is_new_stage = stage != state.stage
 
         # Where the energy rose, go back along the last step.
         energy = jnp.where(is_trial, distance, gibbs)
         accepted = (energy <= state.energy + 1e-13 * (1 + jnp.abs(energy))) | is_new_stage
-        wants_newton = state.running & accepted & ~is_unstable & ~is_spent & (state.count > is_trial)
+        wants_newton = state.running & accepted & ~is_unstable & ~is_spent & (state.steps > is_trial)
         forward = _acceleration(pair.hessian, gradient, size, wants_newton) - mismatch
         taken = jnp.where(accepted, forward, state.step / 4)
         log_k = _first_true(
@@ -122,11 +122,11 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
         y_is_vapor = _first_true(
             state.y_is_vapor,
             (is_splitting | is_incipient & (is_first | is_second), y_packing < x_packing),
-            (is_first & (state.count == 0), trials.is_cold & (x_packing > DENSE)),
+            (is_first & (state.steps == 0), trials.is_cold & (x_packing > DENSE)),
         )
         energy = _first_true(state.energy, (is_new_stage, jnp.inf), (accepted, energy))
-        count = jnp.where(is_new_stage, 0, state.count + 1)
-        return Descent(log_k, taken, energy, jnp.where(is_unstable, 0.1, beta), y_is_vapor, stage, count)
+        steps = jnp.where(is_new_stage, 0, state.steps + 1)
+        return Descent(log_k, taken, energy, jnp.where(is_unstable, 0.1, beta), y_is_vapor, stage, steps)
 
     return step
 
@@ -138,11 +138,11 @@ def _tolerance(state: Descent, z: Array) -> Array:
     likewise. It stops short of rounding error, which it admits more freely as the steps add up.
     """
     separation = jnp.abs(jnp.where(z > 0, state.log_k, 0.0)).max(0)
-    return 1e-8 * jnp.minimum(3 * separation, 1) ** 3 + 2e-15 * state.count
+    return 1e-8 * jnp.minimum(3 * separation, 1) ** 3 + 2e-15 * state.steps
 
 
 def _acceleration(hessian: Hessian, gradient: Array, size: Array, wanted: Array) -> Array:
-    """What Newton's step adds to substitution's, solved more closely as the gradient falls, and kept short."""
+    """What Newton's step adds to substitution's, kept short, and closer as the gradient falls."""
     extra = hessian.solve(-gradient, jnp.where(wanted, jnp.clip(size, 1e-3, 0.1), 1.0), 6) + gradient
     return extra * jnp.minimum(1, 2 / jnp.abs(extra).max(0))
 

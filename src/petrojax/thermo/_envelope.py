@@ -11,7 +11,7 @@ from petrojax.errors import InputError
 from petrojax.numerics import Status, check_status
 
 from ._constants import GAS_CONSTANT
-from ._eos import CubicEOS, unnamed
+from ._eos import CubicEOS, bare
 from ._implicit import Root, known_root, newton
 from ._line import CONTRAST, LOG_P, LOG_T, LOWEST_PRESSURE, MAX_POINTS, Line, Trace, is_within_range, trace
 from ._rows import checked_inputs, flat_feed, fractions
@@ -46,7 +46,7 @@ def envelope(eos: CubicEOS, z: ArrayLike, vapor_fraction: ArrayLike = 1.0) -> En
     z, fraction = checked_inputs(eos, z, vapor_fraction)
     if z.ndim > 1 or fraction.ndim:
         raise InputError("an envelope is of one composition and one vapour fraction. Use jax.vmap for more.")
-    line, valid = _dry_line(unnamed(eos), z, fraction)
+    line, valid = _dry_line(bare(eos), z, fraction)
     return _with_derivatives(line, *_trace(lax.stop_gradient(line), valid), valid)
 
 
@@ -64,7 +64,7 @@ def _trace(line: Line, valid: Array) -> tuple[Trace, Root]:
 
 @jax.jit
 def _with_derivatives(line: Line, path: Trace, critical: Root, valid: Array) -> Envelope:
-    is_point = (jnp.arange(MAX_POINTS) < path.count) & (path.count > 1)
+    is_point = (jnp.arange(MAX_POINTS) < path.length) & (path.length > 1)
     points = lax.map(
         lambda row: known_root(_on_line, (line, row[1]), row[0], row[2]), (path.points, path.fixed, is_point)
     )
@@ -79,7 +79,7 @@ def _with_derivatives(line: Line, path: Trace, critical: Root, valid: Array) -> 
         temperature, volume, z
     )
     at_critical = jnp.where(critical.converged, jnp.stack([temperature, pressure]), jnp.nan)
-    status = jnp.select([~valid, path.count < 2], [Status.INVALID_INPUT, Status.NOT_CONVERGED])
+    status = jnp.select([~valid, path.length < 2], [Status.INVALID_INPUT, Status.NOT_CONVERGED])
     return Envelope(*along, *at_critical, ~is_within_range(path.points[-1]), status)  # type: ignore[call-arg]
 
 

@@ -63,7 +63,7 @@ class CubicEOS(Components):
     ) -> Self:
         """With `default_kij`, and the shifts that give each component its `liquid_density`, unless given."""
         if volume_shift is None:
-            volume_shift = _matching_shift(unnamed(cls(**constants(components))))
+            volume_shift = _matching_shift(_unnamed(cls(**constants(components))))
         if kij is None:
             kij = cls.default_kij(components)
         return cls(**constants(components), kij=kij, volume_shift=volume_shift)
@@ -76,7 +76,7 @@ class CubicEOS(Components):
         saturation pressure: by default 0.18 for Peng-Robinson and 0 for Soave-Redlich-Kwong.
         """
         factor = cls._interactions.methane_factor if methane_factor is None else methane_factor
-        return _default_kij(unnamed(components), cls._interactions, factor)
+        return _default_kij(_unnamed(components), cls._interactions, factor)
 
     def residual_helmholtz(self, temperature: ArrayLike, volume: ArrayLike, moles: Array) -> Array:
         """The Helmholtz energy [J] of `moles` in `volume` [m³], less that of the ideal gas."""
@@ -166,11 +166,18 @@ class SoaveRedlichKwong(CubicEOS):
         return 0.480 + self.omega * (1.574 - 0.176 * self.omega)
 
 
-def unnamed(components: Any) -> Any:
+def bare(eos: CubicEOS) -> CubicEOS:
+    """`eos` as the compiled functions take it."""
+    if not isinstance(eos, CubicEOS):
+        raise InputError("an equation of state is needed, such as PengRobinson.from_components(components).")
+    return _unnamed(eos)
+
+
+def _unnamed(components: Any) -> Any:
     """A copy without names, so that mixtures which differ only in them share compiled code."""
-    bare = copy.copy(components)
-    object.__setattr__(bare, "names", ())
-    return bare
+    copied = copy.copy(components)
+    object.__setattr__(copied, "names", ())
+    return copied
 
 
 _default_kij = jax.jit(_interaction.default_kij, static_argnums=1)

@@ -68,7 +68,7 @@ def log_fugacity(
 
 @functools.partial(jax.jit, static_argnums=0)
 def finish(names: tuple[str, str], eos: CubicEOS, feed: Feed, found: Phases) -> Split:
-    """The result of a flash whose `feed.values` specify the quantities in `names`, ready to be differentiated."""
+    """The differentiable result of a flash whose `feed.values` specify the quantities in `names`."""
     return feed.restore(blank_failures(_known_phases(names, eos, feed, found).as_split(), feed.valid))
 
 
@@ -89,7 +89,9 @@ def _phases_at_root(names: tuple[str, str], found: Phases, eos: CubicEOS, feed: 
     harmless = Phases(jnp.array(300.0), jnp.array(1e5), 1.0 * alone, z[:, None], alone, found.status)
     found = choose(solved, found, jax.tree.map(_like, harmless, found))
     count = 2 if eos._water is None else 3
-    log_phi, _ = log_fugacity(lax.stop_gradient(eos), *found[:2], found.compositions[:, :count])
+    log_phi, _ = log_fugacity(
+        lax.stop_gradient(eos), found.temperature, found.pressure, found.compositions[:, :count]
+    )
     unknowns = jnp.column_stack([*found[:2], found.fractions[:, :count], lax.collapse(log_phi, 1)])
 
     def one_row(row: tuple) -> Phases:

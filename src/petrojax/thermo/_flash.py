@@ -14,7 +14,7 @@ from jax.typing import ArrayLike
 
 from petrojax.errors import InputError
 
-from ._eos import CubicEOS, unnamed
+from ._eos import CubicEOS, bare
 from ._equilibrium import Phases, finish
 from ._rows import Feed, checked_inputs, flat_feed, fractions, pressures, temperatures
 from ._saturation import Branch
@@ -27,9 +27,10 @@ _CHECKS = {"temperature": temperatures, "pressure": pressures, "vapor_fraction":
 
 def flash_pt(eos: CubicEOS, temperature: ArrayLike, pressure: ArrayLike, z: ArrayLike) -> Split:
     """The stable phases at `temperature` [K] and `pressure` [Pa]."""
+    eos = bare(eos)
     if eos._water is not None:
         return _flash(search_pt, (), eos, z, temperature=temperature, pressure=pressure)
-    return _dry_flash(unnamed(eos), *checked_inputs(eos, z, temperature, pressure))
+    return _dry_flash(eos, *checked_inputs(eos, z, temperature, pressure))
 
 
 def flash_ph(eos: CubicEOS, pressure: ArrayLike, enthalpy: ArrayLike, z: ArrayLike) -> Split:
@@ -82,8 +83,8 @@ def saturation_point(eos: CubicEOS, temperature: ArrayLike, z: ArrayLike) -> Spl
 def _flash(
     search: Callable[..., Phases], options: tuple, eos: CubicEOS, z: ArrayLike, **specified: ArrayLike
 ) -> Split:
-    """The search is compiled apart, and its options are traced, so that flashes and their gradients share it."""
-    eos, (first, second) = unnamed(eos), specified
+    """The search compiles apart, with traced options, so that flashes and their gradients share it."""
+    eos, (first, second) = bare(eos), specified
     feed = _feed((first, second), *checked_inputs(eos, z, *specified.values()))
     return finish(
         (first, second),

@@ -93,7 +93,7 @@ def _enthalpy_slopes(fluid: Fluid, temperature: Array, pressure: Array) -> tuple
 
 
 class ConstantFluid(Fluid):
-    """Phases that exchange no mass and keep their properties. The defaults are an oil with neither gas nor water.
+    """Phases that exchange no mass and keep their properties. The default is oil alone.
 
     With a `gas_molar_mass`, the gas is ideal and `gas_density` is not used.
     """

@@ -19,7 +19,7 @@ class Root(NamedTuple):
 def newton(
     residual: Callable[[Array], Array], start: Array, largest_step: Array | float, max_steps: Array | int
 ) -> Root:
-    """Steps are shortened, as a whole, to keep each unknown's within `largest_step`. Not for differentiation."""
+    """A step is shortened until no unknown moves by more than `largest_step`. Not for differentiation."""
 
     def step(root: Root) -> Root:
         jacobian, value = jax.jacfwd(lambda point: (residual(point),) * 2, has_aux=True)(root.point)

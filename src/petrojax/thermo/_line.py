@@ -94,12 +94,12 @@ class Line(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """The first `count` rows are points of a line. The rest repeat the last of them."""
+    """The first `length` rows are points of a line. The rest repeat the last of them."""
 
     points: Array
     tangents: Array
     fixed: Array  # the coordinate that was stepped to reach each point
-    count: Array
+    length: Array
 
     def between(self, segment: Array, position: Array) -> Array:
         """Hermite's cubic from point `segment`, at position 0, to the next, at position 1."""
@@ -118,7 +118,7 @@ def is_within_range(point: Array) -> Array:
 
 
 def trace(line: Line, start: Array, wanted: Array) -> Trace:
-    """Follow `line` up from low pressure and through its critical point, until it comes down, leaves or ends."""
+    """Follow `line` from low pressure through its critical point, until it leaves the range or ends."""
     size = len(line.z) + 4
     # Absent components have K values too, but must not steer.
     steers = jnp.append(line.z > 0, jnp.ones(4, bool))
@@ -127,7 +127,7 @@ def trace(line: Line, start: Array, wanted: Array) -> Trace:
 
     def step(carry: tuple) -> tuple:
         found, point, tangent, boldness, _ = carry
-        is_first = found.count == 0
+        is_first = found.length == 0
         length = boldness / jnp.abs(tangent * steers / largest).max()
         # Toward the critical point, halve the distance until it is short, then leap as far beyond.
         gauge = jnp.abs(point * vanishes).argmax()
@@ -144,18 +144,20 @@ def trace(line: Line, start: Array, wanted: Array) -> Trace:
         onward = jnp.linalg.solve(root.jacobian, jnp.eye(size)[-1]) * jnp.sign(tangent[fixed])
         onward /= jnp.abs(onward * steers).max()
 
-        later = accepted & (jnp.arange(MAX_POINTS) >= found.count)
+        later = accepted & (jnp.arange(MAX_POINTS) >= found.length)
         found = Trace(
             jnp.where(later[:, None], root.point, found.points),
             jnp.where(later[:, None], onward, found.tangents),
             jnp.where(later, fixed, found.fixed),
-            found.count + accepted,
+            found.length + accepted,
         )
         point, tangent = jnp.where(accepted, root.point, point), jnp.where(accepted, onward, tangent)
         boldness = jnp.where(
             accepted, jnp.minimum(boldness * jnp.where(root.steps > 4, 0.7, 1.5), 1), boldness / 3
         )
-        running = is_within_range(point) & (boldness > 1e-4) & (found.count > 0) & (found.count < MAX_POINTS)
+        running = (
+            is_within_range(point) & (boldness > 1e-4) & (found.length > 0) & (found.length < MAX_POINTS)
+        )
         return found, point, tangent, boldness, running
 
     upward, rows = jnp.eye(size)[LOG_P], jnp.ones((MAX_POINTS, 1))

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from . import _transport, _water
 from ._cubic import LIQUID, SATURATED_LIQUID, SATURATED_VAPOR
-from ._eos import CubicEOS, unnamed
+from ._eos import CubicEOS, bare
 from ._phase import Aqueous, Phase
 from ._rows import checked_inputs
 from ._split import Split
@@ -42,15 +43,18 @@ class Mixture(NamedTuple):
         return self._total("entropy")
 
     @property
+    @jax.jit
     def gas_oil_tension(self) -> Array:
         """By parachors. It falls to zero at the critical point, and is zero where either phase is absent."""
         return _transport.parachor_tension(self.liquid.eos, _moles(self.liquid), _moles(self.vapor))
 
     @property
+    @jax.jit
     def gas_water_tension(self) -> Array:
         return self._water_tension(self.vapor.density)
 
     @property
+    @jax.jit
     def oil_water_tension(self) -> Array:
         return _transport.oil_water_tension(self.liquid.eos, _moles(self.liquid), self._water_tension(0.0))
 
@@ -69,7 +73,7 @@ class Mixture(NamedTuple):
 def mixture(eos: CubicEOS, split: Split) -> Mixture:
     """The properties of the phases that a flash with this `eos` found."""
     _, *state = checked_inputs(eos, split.x, split.temperature, split.pressure)
-    shared = (unnamed(eos), state[0], state[1])
+    shared = (bare(eos), state[0], state[1])
     return Mixture(
         split,
         Phase(*shared, split.y, SATURATED_VAPOR),

@@ -15,7 +15,7 @@ from petrojax.numerics import Status, check_status
 from . import _transport, _water
 from ._constants import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE
 from ._cubic import LIQUID, STABLE, VAPOR
-from ._eos import CubicEOS, unnamed
+from ._eos import CubicEOS, bare
 from ._rows import Feed, checked_inputs, choose, flat_feed, pressures, slope, temperatures
 
 _LEANINGS = {"stable": STABLE, "vapor": VAPOR, "liquid": LIQUID, "aqueous": LIQUID}
@@ -38,7 +38,7 @@ def phase(
     if kind == "aqueous" and eos._water is None:
         raise InputError("an aqueous phase needs water among the components, as compounds('water') gives it.")
     x, temperature, pressure = checked_inputs(eos, x, temperature, pressure)
-    return (Aqueous if kind == "aqueous" else Phase)(unnamed(eos), temperature, pressure, x, _LEANINGS[kind])
+    return (Aqueous if kind == "aqueous" else Phase)(bare(eos), temperature, pressure, x, _LEANINGS[kind])
 
 
 def _quantity(formula: Callable[[Any], Array]) -> Any:

@@ -22,10 +22,15 @@ _BLOCK_ELEMENTS = 1280
 
 def checked_inputs(components: Components, z: Any, *values: Any) -> tuple[Any, ...]:
     """`z` and `values` as float arrays whose shapes broadcast to common rows."""
-    z, *arrays = map(as_real, (z, *values))
+    try:
+        z, *arrays = map(as_real, (z, *values))
+    except (TypeError, ValueError):
+        raise InputError(
+            "conditions and compositions must be numbers, or arrays of them, in SI units."
+        ) from None
     if z.shape[-1:] != components.tc.shape:
         raise InputError(
-            f"the composition has shape {z.shape}, but its last axis must hold {len(components.tc)} components."
+            f"the composition has shape {z.shape}, but its last axis needs {len(components.tc)} components."
         )
     shapes = [*(array.shape for array in arrays), z.shape[:-1]]
     try:
@@ -91,7 +96,7 @@ def optional_real(value: Any) -> Any:
     return None if value is None else as_real(value)
 
 
-def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Tree) -> Tree:
+def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Any) -> Any:
     """Apply `stepper(data)` to `state` until no row of it is `running`. Rows lie on the last axis.
 
     The step must leave finished rows alone, and `state.stage` must sort them last.
@@ -113,8 +118,8 @@ def iterate(stepper: Callable[[Any], Callable[[Any], Any]], data: Any, state: Tr
 
         def one_block(block: Array, state: Any) -> Any:
             index = lax.dynamic_slice(order, (block * size,), (size,))
-            part = jax.tree.map(lambda leaf: leaf[..., index], (data, state))
-            done = run(*part, jnp.where(count > size, size // 3, 0))
+            part_data, part = jax.tree.map(lambda leaf: leaf[..., index], (data, state))
+            done = run(part_data, part, jnp.where(count > size, size // 3, 0))
             return jax.tree.map(lambda leaf, new: leaf.at[..., index].set(new), state, done)
 
         return lax.fori_loop(0, (count + size - 1) // size, one_block, state)

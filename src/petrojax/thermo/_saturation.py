@@ -1,4 +1,4 @@
-"""The search for a state of given vapour fraction, bubble and dew points included, in a feed without water."""
+"""The search for a state of given vapour fraction, such as a bubble point, in a feed without water."""
 
 import enum
 from typing import NamedTuple
@@ -58,7 +58,7 @@ def find_saturation(eos: CubicEOS, goal: Goal, z: Array, wanted: Array) -> Phase
             [
                 root.converged & is_trusted & _has_stable_roots(eos, root.point, phases),
                 crosses & (separation < 0.05),
-                (number == 1) & (path.count < 2),
+                (number == 1) & (path.length < 2),
             ],
             [Status.SUCCESS, Status.TRIVIAL_SOLUTION, Status.NOT_CONVERGED],
             earlier.status,
@@ -84,7 +84,7 @@ def _crossing(line: Line, path: Trace, goal: Goal) -> tuple[Array, Array, Array]
     is_normal = (change[..., goal.fixed] > 0) == y_is_vapor
     is_goal = (jnp.abs(fraction - goal.fraction) < 1e-12) & (is_normal != (goal.branch == Branch.RETROGRADE))
     is_goal |= (goal.branch == Branch.BUBBLE_OR_UPPER_DEW) & (fraction == 1) & ~is_normal
-    hits = is_goal & (share >= 0) & (share <= 1) & (segments[:, None] < path.count - 1)
+    hits = is_goal & (share >= 0) & (share <= 1) & (segments[:, None] < path.length - 1)
     segment, sample = first = jnp.unravel_index(hits.argmax(), hits.shape)
     return path.between(segment, (sample + share[first]) / _SAMPLES), fraction[first], hits.any()
 

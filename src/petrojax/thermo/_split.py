@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, Self
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -40,5 +41,6 @@ class Split(NamedTuple):
 def blank_failures(split: Split, valid: Array) -> Split:
     """Mark the rows that were not `valid`, and put NaN and no phases in every row that failed."""
     status = jnp.where(valid, split.status, Status.INVALID_INPUT).astype(jnp.int32)
-    blank = Split(*[jnp.nan] * 7, 0, status)  # type: ignore[arg-type, call-arg]
-    return choose(status == Status.SUCCESS, split._replace(status=status), blank)
+    solved = status == Status.SUCCESS
+    blanked = choose(solved, split, jax.tree.map(lambda _: jnp.nan, split))
+    return blanked._replace(phase_count=jnp.where(solved, split.phase_count, 0), status=status)

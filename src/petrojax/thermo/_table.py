@@ -13,9 +13,7 @@ from petrojax.numerics import Status, as_real
 
 from ._components import is_concrete
 from ._fluid import Fluid, FluidState, PhaseState
-
-_TENSIONS = ("gas_oil_tension", "gas_water_tension", "oil_water_tension")
-_REACH = 4  # steps from a corner of a cell to the far corner of the nodes that its cubic uses
+from ._tabulate import TENSIONS, renamed, tabulate
 
 
 class TableError(NamedTuple):
@@ -35,7 +33,7 @@ class PropertyTable(Fluid):
 
     limits: Array  # of temperature, and of the fourth root of pressure
     columns: Array  # (temperatures, pressures, quantities), with one extra node beyond each edge
-    has_phase: Array  # for each cell, whether any of its corners has gas, oil, water
+    has_phase: Array  # for each cell, whether any of its corners has gas, oil, water, both gas and oil
     cell_status: Array
 
     def __init__(
@@ -50,16 +48,18 @@ class PropertyTable(Fluid):
             raise InputError("a table is of one fluid, not of an array of them. Use jax.vmap for more.")
         self.limits = jnp.stack([as_real(temperatures), as_real(pressures) ** 0.25])
         states = fluid.state(*_grid(self.limits, shape, 0.0))
-        self.columns, self.has_phase, self.cell_status = _tabulate(states)
+        self.columns, self.has_phase, self.cell_status = tabulate(states)
 
     def errors(self, fluid: Fluid) -> dict[str, TableError]:
         """The table against `fluid` itself, half-way between nodes, where it is worst. Call it outside jit.
 
-        A phase's properties count where it makes up more than 0.1% of the mass.
+        A phase's properties count where it makes up more than 0.1% of the mass. Calling a single phase
+        gas or oil is no error.
         """
         # The last row and column fall outside, but the grid keeps the shape that is already compiled.
         centres = _grid(self.limits, tuple(cells + 1 for cells in self.cell_status.shape), 0.5)
         exact, state = jax.device_get((fluid.state(*centres), self.state(*centres)))
+        exact = renamed(exact, state.gas.mass_fraction > state.oil.mass_fraction)
         everywhere = (exact.status == Status.SUCCESS) & (state.status == Status.SUCCESS)
         capacity = sum(phase.mass_fraction * phase.heat_capacity for phase in exact[:3])
         found = {
@@ -68,11 +68,11 @@ class PropertyTable(Fluid):
         }
         counts = {}
         for name, mine, true in zip(FluidState._fields, state[:3], exact[:3], strict=False):
-            counts[name] = everywhere & (true.mass_fraction > 1e-3)
+            counts[name] = everywhere & (true.mass_fraction > 1e-3) & (mine.mass_fraction > 0)
             found[f"{name}.mass_fraction"] = mine.mass_fraction - true.mass_fraction, everywhere
             for field in ("density", "viscosity", "heat_capacity"):
                 found[f"{name}.{field}"] = getattr(mine, field) / getattr(true, field) - 1, counts[name]
-        for name in _TENSIONS:
+        for name in TENSIONS:
             first, second, _ = name.split("_")
             found[name] = getattr(state, name) / getattr(exact, name) - 1, counts[first] & counts[second]
         sizes = {name: abs(np.asarray(error)[rows]) for name, (error, rows) in found.items()}
@@ -95,10 +95,10 @@ class PropertyTable(Fluid):
         i, j = jnp.unstack(cell, axis=-1)
         patch = jnp.vectorize(self._interpolate, signature="(2),(2)->(k)")
         share, water_fraction, *rest = jnp.unstack(patch(cell, position - cell), axis=-1)
-        has_gas, has_oil, has_water = jnp.unstack(self.has_phase[i, j], axis=-1)
+        has_gas, has_oil, has_water, has_both = jnp.unstack(self.has_phase[i, j], axis=-1)
         share = jnp.select([~has_gas, ~has_oil], [0.0, 1.0], jnp.clip(share, 0, 1))
         # Where a dense gas is merely renamed a liquid, there is one phase and not two alike.
-        share = jnp.where(rest[0] > rest[4] - 0.01, jnp.round(share), share)
+        share = jnp.where(has_both & (rest[0] < rest[4]), share, jnp.round(share))
         water_fraction = jnp.select(
             [~has_water, ~has_gas & ~has_oil], [0.0, 1.0], jnp.clip(water_fraction, 0, 1)
         )
@@ -124,73 +124,6 @@ def _grid(limits: Array, shape: tuple[int, ...], offset: float) -> list[Array]:
         for (low, high), count in zip(limits, shape, strict=True)
     )
     return jnp.meshgrid(temperature, root**4, indexing="ij")
-
-
-@jax.jit
-def _tabulate(states: FluidState) -> tuple[Array, Array, Array]:
-    status, solved = states.status, states.status == Status.SUCCESS
-    states = jax.tree.map(lambda value: jnp.where(solved, value, 1), states)
-    gas, oil, water = (solved & (phase.mass_fraction > 0) for phase in states[:3])
-    hydrocarbon = states.gas.mass_fraction + states.oil.mass_fraction
-    share = states.gas.mass_fraction / jnp.where(gas | oil, hydrocarbon, 1)
-
-    columns = [(share, gas & oil), (states.water.mass_fraction, water & (gas | oil))]
-    for phase, is_present in zip(states[:3], (gas, oil, water), strict=True):
-        values = (
-            jnp.log(phase.density),
-            jnp.log(phase.viscosity),
-            phase.enthalpy,
-            jnp.log(phase.heat_capacity),
-        )
-        columns += [(value, is_present) for value in values]
-    # Toward a critical point the root of a tension falls about linearly.
-    for name, is_present in zip(_TENSIONS, (gas & oil, gas & water, oil & water), strict=True):
-        columns.append((jnp.sqrt(getattr(states, name)), is_present))
-    values, known = (jnp.stack(parts, -1) for parts in zip(*columns, strict=True))
-
-    extended = _extend(values, known)
-    # An amount that is carried beyond its phase's boundary must stay beyond zero, or one.
-    amounts, beyond = values[..., :2], extended[..., :2]
-    beyond = jnp.select(
-        [~solved[..., None] | known[..., :2], amounts < 0.5],
-        [beyond, jnp.minimum(beyond, 0)],
-        jnp.maximum(beyond, 1),
-    )
-    columns_with_edges = _with_edges(_with_edges(extended.at[..., :2].set(beyond)).swapaxes(0, 1)).swapaxes(
-        0, 1
-    )
-    return columns_with_edges, _corners(jnp.stack([gas, oil, water], -1)).any(0), _corners(status).max(0)
-
-
-def _extend(values: Array, known: Array) -> Array:
-    """Replace values near the known ones by straight lines from those, or by copies where no line can be drawn."""
-
-    def one_step(_: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
-        values, known = carry
-        padded = [jnp.pad(array, ((2, 2), (2, 2), (0, 0))) for array in carry]
-        total = weights = jnp.zeros_like(values)
-        for di, dj in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            (near, has_near), (far, has_far) = (
-                [lax.dynamic_slice(array, (2 + k * di, 2 + k * dj, 0), values.shape) for array in padded]
-                for k in (1, 2)
-            )
-            weight = has_near * jnp.where(has_far, 1.0, 1e-6)
-            total += weight * jnp.where(has_far, 2 * near - far, near)
-            weights += weight
-        is_new = ~known & (weights > 0)
-        return jnp.where(is_new, total / jnp.where(is_new, weights, 1), values), known | is_new
-
-    return lax.fori_loop(0, _REACH, one_step, (values, known))[0]
-
-
-def _with_edges(values: Array) -> Array:
-    """One more node at both ends of the first axis, on the parabola through the last three."""
-    first, last = (3 * (end[:1] - end[1:2]) + end[2:3] for end in (values, values[::-1]))
-    return jnp.concatenate([first, values, last])
-
-
-def _corners(nodes: Array) -> Array:
-    return jnp.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[:-1, 1:], nodes[1:, 1:]])
 
 
 def _catmull_rom(t: Array) -> Array:

@@ -110,8 +110,8 @@ def _expanded_fluid_viscosity(
 
 
 def _stiffness(molar_mass: Array) -> Array:
-    """c₂, as a curve through the values quoted for n-paraffins (0.11 for methane, 0.24 for decane)."""
-    return 0.108 * (molar_mass / 0.016) ** 0.36
+    """c₂, as a curve through the values quoted for methane (0.11), decane (0.24) and bitumen (0.5)."""
+    return 0.108 * (molar_mass / 0.016) ** 0.36 + 0.4 * molar_mass**2
 
 
 def _liquid_viscosity(eos: CubicEOS, temperature: Array) -> Array:

@@ -28,7 +28,7 @@ class Trials(NamedTuple):
 def trial_phases(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Trials:
     wilson = eos._log_wilson_pressure(temperature[:, None]).T - jnp.log(pressure)
     below_critical = eos.tc[:, None] - temperature
-    # Liquid CO2, H2S and the like mix badly with some other component, and neither of Wilson's trials finds them.
+    # Liquid CO2, H2S and the like mix badly with something, and neither of Wilson's trials finds them.
     may_separate = (below_critical > -15) & (eos._affinity.min(1) < 0.97)[:, None]
     drop = -wilson
     if eos._water is not None:

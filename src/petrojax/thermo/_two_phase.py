@@ -26,7 +26,7 @@ class TwoPhases(NamedTuple):
 
 
 def two_phases(eos: CubicEOS, temperature: Array, pressure: Array, z: Array, wanted: Array) -> TwoPhases:
-    """Flash the `wanted` rows. The stability test's new phase is y until the end, so a small β stays exact."""
+    """Flash the `wanted` rows. The new phase is called y until the end, so that a small β stays exact."""
     state = (eos, temperature, pressure, z)
     end = descend(*lax.stop_gradient(state), wanted)
     beta = refined_fraction(lax.stop_gradient(z), bounded_exp(end.log_k), end.beta)
