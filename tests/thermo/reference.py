@@ -16,11 +16,13 @@ TEMPERATURE, PRESSURE = (
 _LIGHT_ENDS = {"N2": 0.5, "CO2": 2, "C1": 42, "C2": 7, "C3": 5, "IC4": 1, "NC4": 2.5, "IC5": 1, "NC5": 1.5}
 MOLE_PERCENT = {
     "oil 10": {
-        "N2": 0.5, "CO2": 2, "C1": 45, "C2": 7.5, "C3": 5, "NC4": 4, "NC5": 3, "NC7": 10, "NC10": 13, "NC16": 10
+        "N2": 0.5, "CO2": 2, "C1": 45, "C2": 7.5, "C3": 5, "NC4": 4, "NC5": 3,
+        "NC7": 10, "NC10": 13, "NC16": 10,
     },
     "oil 30": _LIGHT_ENDS | {"BENZENE": 0.5} | {f"NC{n}": 6 * 0.84 ** (n - 6) for n in range(6, 26)},
     "condensate": {
-        "N2": 1, "CO2": 2.5, "C1": 73, "C2": 8, "C3": 4.5, "NC4": 3, "NC5": 2, "NC7": 3, "NC10": 2.3, "NC16": 0.7
+        "N2": 1, "CO2": 2.5, "C1": 73, "C2": 8, "C3": 4.5, "NC4": 3, "NC5": 2,
+        "NC7": 3, "NC10": 2.3, "NC16": 0.7,
     },
 }  # fmt: skip
 
@@ -51,3 +53,12 @@ def peer_grid(name):
     """thermopack's flashes of the whole grid."""
     _, z, peer = reference(name)
     return [peer.two_phase_tpflash(t, p, z) for t, p in zip(TEMPERATURE, PRESSURE, strict=True)]
+
+
+def many_components(count):
+    """Methane, and cuts with made-up but smooth constants from ethane's to a residue's."""
+    size = np.linspace(0, 1, count)
+    kij = np.outer(size == 0, 0.06 * size)
+    constants = 190 + 710 * size**0.5, 46e5 / (1 + 5 * size), 0.01 + 1.2 * size, 0.016 + 0.5 * size
+    z = np.where(size == 0, 0.45, 2.75 * np.exp(-5 * size) / count)
+    return thermo.PengRobinson(*constants, kij + kij.T), z / z.sum()
