@@ -4,7 +4,7 @@ import fluids
 import fluids.numba
 import numba
 import numpy as np
-from _common import best_times
+from _common import best_times, random_points
 
 from petrojax import batch, flow
 
@@ -31,27 +31,6 @@ def fluids_numba(m, x, rho_l, rho_g, mu_l, mu_g, sigma, pressure, diameter, angl
             roughness[i],
         )
     return out
-
-
-def random_points(count):
-    rng = np.random.default_rng(0)
-
-    def between(low, high):
-        return np.exp(rng.uniform(np.log(low), np.log(high), count))
-
-    return flow.Point(
-        usg=between(0.1, 20),
-        usl=between(0.05, 3),
-        rho_g=between(10, 150),
-        rho_l=between(700, 1000),
-        mu_g=between(1e-5, 2e-5),
-        mu_l=between(3e-4, 3e-3),
-        sigma=between(0.005, 0.07),
-        diameter=between(0.05, 0.5),
-        inclination=rng.uniform(-90, 90, count),
-        roughness=between(1e-6, 1e-4),
-        pressure=between(2e6, 2e7),
-    )
 
 
 def main():

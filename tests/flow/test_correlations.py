@@ -151,7 +151,8 @@ def in_field_units(p):
     liquid, gas = p.rho_l * p.usl * area / POUND, p.rho_g * p.usg * area / POUND
     return {
         "v_sl": p.usl / FOOT, "v_sg": p.usg / FOOT, "v_m": (p.usg + p.usl) / FOOT, "lambda_l": share,
-        "rho_l": p.rho_l / density, "rho_g": p.rho_g / density, "rho_ns": (p.rho_g + share * (p.rho_l - p.rho_g)) / density,
+        "rho_l": p.rho_l / density, "rho_g": p.rho_g / density,
+        "rho_ns": (p.rho_g + share * (p.rho_l - p.rho_g)) / density,
         "mu_l": 1e3 * p.mu_l, "mu_g": 1e3 * p.mu_g, "sigma": 1e3 * p.sigma, "p_avg": p.pressure / PSI,
         "diam_ft": p.diameter / FOOT, "tid": p.diameter / 0.0254, "area": area / FOOT**2,
         "rough": p.roughness / 0.0254, "rough_ft": p.roughness / FOOT,

@@ -102,7 +102,7 @@ def test_the_lowest_root_hands_over_continuously():
     sharp, _ = lowest_root(cubic, None, 0.0)
     assert converged.all()
     assert np.diff(roots).max() > 4
-    assert 0 < np.diff(smooth).min() and np.diff(smooth).max() < 0.004
+    assert np.diff(smooth).min() > 0 and np.diff(smooth).max() < 0.004
     away = (lift < 0.3) | (lift > 3.4)
     np.testing.assert_allclose(smooth[away], roots[away], atol=1e-8)
     np.testing.assert_allclose(

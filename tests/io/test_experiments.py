@@ -56,7 +56,7 @@ def test_the_hash_follows_the_numbers_and_not_the_layout(tmp_path):
 
 def test_oil_and_water_make_three_phase_points(tmp_path):
     two = write(tmp_path, "a.csv", "usg [m/s],usl [m/s],D [m]\n1,2,0.1\n")
-    header = "uso [m/s],usw [m/s],D [m],rho_o [kg/m3],rho_w [kg/m3],mu_o [cP],mu_w [cP],sigma_ow [N/m],holdup_water"
+    header = "uso [m/s],usw [m/s],D [m],rho_o [kg/m3],rho_w [kg/m3],mu_o [cP],mu_w [cP],sigma_ow [N/m],HW"
     three = write(tmp_path, "b.csv", f"{header}\n0.5,0.25,0.1,850,1000,5,1,0.03,0.4\n")
     data = io.read_experiments(two, three, given=FLUID)
     np.testing.assert_allclose(

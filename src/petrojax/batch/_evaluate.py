@@ -93,7 +93,7 @@ def _chunk_size(rows: int, largest: int) -> int:
 
 
 def _cut(column: np.ndarray, start: int, size: int) -> np.ndarray:
-    """`size` rows from `start`. The last chunk repeats its last row, so that one compiled shape serves all."""
+    """`size` rows from `start`. The last chunk repeats its last row, so that one shape serves all."""
     rows = column[start : start + size]
     return rows if len(rows) == size else np.concatenate([rows, rows[-1:].repeat(size - len(rows), axis=0)])
 

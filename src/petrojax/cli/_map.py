@@ -60,9 +60,7 @@ def draw_map(
     if len(panels) > _MOST_PANELS:
         tell(
             "Note",
-            [
-                f"of {len(panels)} maps, the {_MOST_PANELS} with most rows are drawn. Choose others with --where."
-            ],
+            [f"of {len(panels)} maps, the {_MOST_PANELS} with most rows are drawn. See --where."],
         )
         panels = panels[:_MOST_PANELS]
     with progress_bar(f"Mapping {model}"):

@@ -113,7 +113,7 @@ class BeggsBrill(PointModel):
         margin = log_froude - log_limit - jnp.log(self.distributed_limit)
         distributed = smooth_step(margin, self.smoothing)
 
-        # Between L2 and L3 the paper interpolates in Fr. That band closes at λ = 0.01; smoothing holds it open.
+        # The paper interpolates in Fr from L2 to L3. That band closes at λ = 0.01; smoothing holds it open.
         band = jnp.maximum(1 - jnp.exp(log_l2 - log_l3), min(5 * self.smoothing, 0.9) + 1e-12)
         position = (1 - jnp.exp(log_froude - log_l3) / self.segregated_limit) / band
         segregated = once(smooth_min(smooth_max(position, 0.0, self.smoothing), 1.0, self.smoothing / 5))

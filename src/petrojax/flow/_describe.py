@@ -53,7 +53,7 @@ def describe(
         ring_core = 1 - (1 + section.wrapped) * section.thickness
         return Layer(
             pattern=name if name in ("slug", "pocket") else "continuous",
-            length_fraction=length * (stream.gas + stream.liquid > 0),
+            length_fraction=jnp.where(stream.gas + stream.liquid > 0, length, 0),
             diameter=c.diameter
             * ratio(stream.gas + stream.liquid, stream.wall + (0 if is_body else section.interface)),
             thickness=c.diameter * (section.thickness if is_body else ring_core),

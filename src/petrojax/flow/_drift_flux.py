@@ -5,7 +5,7 @@ from typing import ClassVar
 import jax.numpy as jnp
 from jax import Array
 
-from petrojax.numerics import Real, Status, parameter, ramp, smooth_max, smooth_min, smooth_step
+from petrojax.numerics import Real, Status, parameter, ramp, smooth_min, smooth_step
 
 from ._conditions import Conditions
 from ._elementary import log

@@ -12,7 +12,7 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from petrojax.errors import InputError
-from petrojax.numerics import Status, bracketed_root
+from petrojax.numerics import Status, as_real, bracketed_root
 
 from ._elementary import ratio
 from ._model import Capability, first_failure
@@ -24,6 +24,35 @@ _SHARES = 1 / (
     1 + np.exp(-np.concatenate([np.arange(-20, -8, 2), np.arange(-8, 6, 0.35), np.arange(6, 17, 2)]))
 )
 _BACKFLOWS = np.geomspace(1e-4, 10, 24)
+
+
+def from_holdups(
+    model: Any,
+    point: Any,
+    holdup: ArrayLike,
+    *,
+    holdup_water: ArrayLike | None = None,
+    mixture_velocity: ArrayLike | None = None,
+    barycentric_velocity: ArrayLike | None = None,
+    regime: ArrayLike | None = None,
+) -> tuple[Any, Any]:
+    """Find the superficial velocities at which `model` gives these holdups. Return that point and its result.
+
+    Give the `mixture_velocity`, which is the sum of the superficial velocities, or the
+    `barycentric_velocity`, which is the mass flux over the mean density in the pipe. A `ThreePhase` model
+    also needs `holdup_water`. The solution is differentiable in everything.
+
+    Across a change of regime, several flows can have one holdup. The one nearest the velocities that
+    `point` holds is returned, or if those are zero, the one of least slip.
+    """
+    if (mixture_velocity is None) == (barycentric_velocity is None):
+        raise InputError("give either the mixture_velocity or the barycentric_velocity.")
+    if isinstance(model, ThreePhase) != (holdup_water is not None):
+        raise InputError("holdup_water goes with a ThreePhase model, which needs it.")
+    velocity = barycentric_velocity if mixture_velocity is None else mixture_velocity
+    water = None if holdup_water is None else as_real(holdup_water)
+    imposed = None if regime is None else jnp.asarray(regime)
+    return _solve(model, point, as_real(holdup), water, as_real(velocity), mixture_velocity is None, imposed)
 
 
 @eqx.filter_jit
@@ -79,40 +108,6 @@ def _solve(
     return dataclasses.replace(point, **rates), result
 
 
-def from_holdups(
-    model: Any,
-    point: Any,
-    holdup: ArrayLike,
-    *,
-    holdup_water: ArrayLike | None = None,
-    mixture_velocity: ArrayLike | None = None,
-    barycentric_velocity: ArrayLike | None = None,
-    regime: ArrayLike | None = None,
-) -> tuple[Any, Any]:
-    """Find the superficial velocities at which `model` gives these holdups. Return that point and its result.
-
-    Give the `mixture_velocity`, which is the sum of the superficial velocities, or the
-    `barycentric_velocity`, which is the mass flux over the mean density in the pipe. A `ThreePhase` model
-    also needs `holdup_water`. The solution is differentiable in everything.
-
-    Across a change of regime, several flows can have one holdup. The one nearest the velocities that
-    `point` holds is returned, or if those are zero, the one of least slip.
-    """
-    if (mixture_velocity is None) == (barycentric_velocity is None):
-        raise InputError("give either the mixture_velocity or the barycentric_velocity.")
-    if isinstance(model, ThreePhase) != (holdup_water is not None):
-        raise InputError("holdup_water goes with a ThreePhase model, which needs it.")
-    velocity = barycentric_velocity if mixture_velocity is None else mixture_velocity
-    given = jax.tree.map(
-        lambda x: jnp.asarray(x, float),
-        (holdup, holdup_water, velocity),
-        is_leaf=lambda x: isinstance(x, list),
-    )
-    return _solve(
-        model, point, *given, mixture_velocity is None, None if regime is None else jnp.asarray(regime)
-    )
-
-
 class _Flows:
     """The flows that have the given velocity, as a function of the liquid's part of it.
 
@@ -130,17 +125,16 @@ class _Flows:
             fluid = holdup * (1 - point.solid_fraction)
             self.valid = (water >= 0) & (water <= fluid * (1 + 1e-12))
             self.water_share = jnp.where(self.valid, jnp.minimum(ratio(water, fluid), 1), 0.5)
-            rho_l, guess = self._mix(0.0, 1.0, self.water_share).point.rho_l, point.uso + point.usw
+            rho_l, hint = self._mix(0.0, 1.0, self.water_share).point.rho_l, model.oil_water.mix(point).point
+            guess = hint.usl * (hint.rho_l / rho_l if by_mass else 1.0)
         # The properties of an absent phase may be missing.
         self.gas_weight = jnp.where(jnp.isfinite(point.rho_g) & by_mass, point.rho_g, 1.0)
         self.liquid_weight = jnp.where(jnp.isfinite(rho_l) & by_mass, rho_l, 1.0)
         flux = velocity * (holdup * self.liquid_weight + (1 - holdup) * self.gas_weight)
         self.scale = jnp.abs(flux) + 1e-3 * self.liquid_weight
         self.total = flux / self.scale
-        has_guess = (jnp.abs(guess) + jnp.abs(point.usg)) > 0
-        self.preferred_share = jnp.where(
-            has_guess, ratio(guess * jnp.sign(guess + point.usg), jnp.abs(guess + point.usg), holdup), holdup
-        )
+        mixture = guess + point.usg
+        self.preferred_share = ratio(guess * jnp.sign(mixture), jnp.abs(mixture), holdup)
 
     def with_share(self, share: Array) -> Array:
         """The liquid's part, where it is `share` of the volume flow."""
@@ -150,21 +144,18 @@ class _Flows:
     def at(self, liquid: Array) -> tuple[Any, Array]:
         """The point, and whether its water cut was found."""
         usg = (self.total - liquid) * self.scale / self.gas_weight
-        if self.water_share is None:
-            return dataclasses.replace(
-                self.point, usg=usg, usl=liquid * self.scale / self.liquid_weight
-            ), jnp.array(True)
+        if (wanted := self.water_share) is None:
+            point = dataclasses.replace(self.point, usg=usg, usl=liquid * self.scale / self.liquid_weight)
+            return point, jnp.array(True)
 
         def usl(cut: Array) -> Array:
             return liquid * self.scale / (self._mix(0.0, 1.0, cut).point.rho_l if self.by_mass else 1.0)
 
         def miss(cut: Array) -> Array:
-            return (
-                solve_slip(self.model.oil_water, self._mix(usg, usl(cut), cut), self.holdup).water_share
-                - self.water_share
-            )
+            slip = solve_slip(self.model.oil_water, self._mix(usg, usl(cut), cut), self.holdup)
+            return slip.water_share - wanted
 
-        cut, found = bracketed_root(miss, 1.0, 0.0, self.water_share, tolerance=1e-11, secant=True)
+        cut, found = bracketed_root(miss, 1.0, 0.0, wanted, tolerance=1e-11, secant=True)
         return self._three_phase(usg, usl(cut), cut), found
 
     def _three_phase(self, usg: Any, usl: Any, cut: Array) -> Any:
@@ -176,7 +167,7 @@ class _Flows:
 
 
 def _bracket(miss: Callable[[Array], Array], flows: _Flows) -> tuple[Array, Array, Array]:
-    """Of the neighbouring candidates between which `miss` changes sign, the pair nearest the preferred flow."""
+    """The neighbouring candidates, nearest the preferred flow, between which `miss` changes sign."""
     shape = jax.eval_shape(miss, flows.total).shape
 
     def each(values: Any) -> Array:

@@ -3,6 +3,7 @@
 import math
 from typing import ClassVar
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -15,7 +16,7 @@ from ._result import Regime
 
 # The paper's three charts as polynomials, highest power first, each with the range that it is read in.
 _VISCOSITY_CHART = (-0.1219458, 0.5478492, -0.5509976, 0.1584095, -2.69851), (0.3, 2.6)
-_HOLDUP_CHART = (-0.0401, 0.29598, -0.632946, 0.617774, -0.10306578), (0.2, 3.8)
+_HOLDUP_CHART = (-0.0401, 0.29598, -0.632946, 0.617774, -0.10306578), (-0.5, 3.8)
 _CORRECTION_CHART = (116174.3, -22253.58, 1232.25, -4.821756, 0.9116257), (0.012, 0.09)
 
 
@@ -63,12 +64,11 @@ class HagedornBrown(PointModel):
         correction = self._read(
             _CORRECTION_CHART, jnp.exp(log_gas + 0.38 * log_viscosity - 2.14 * log_diameter)
         )
-        # The polynomial crosses zero just beyond the chart's low end, where the curve only tends to it.
-        holdup = smooth_max(self._read(_HOLDUP_CHART, decades + 6), 0.0, self.smoothing / 3) * correction
-
-        share = c.no_slip_holdup
+        holdup, share = self._read(_HOLDUP_CHART, decades + 6), c.no_slip_holdup
         if not self.smoothing:
-            return jnp.clip(holdup, share, 1)
+            return jnp.clip(holdup * correction, share, 1)
+        # The polynomial crosses zero just beyond the chart's low end, where the curve only tends to it.
+        holdup = jax.nn.softplus(holdup * 20 / self.smoothing) * self.smoothing / 20 * correction
         holdup = smooth_max(holdup, share, self.smoothing * share * (1 - share))
         return 1 - (1 - share) * smooth_max((1 - holdup) / (1 - share), self.smoothing / 2, self.smoothing)
 

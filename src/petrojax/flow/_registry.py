@@ -9,9 +9,9 @@ from ._drift_flux import DriftFlux
 from ._gray import Gray
 from ._hagedorn_brown import HagedornBrown
 from ._lockhart_martinelli import LockhartMartinelli
+from ._model import PointModel
 from ._mukherjee_brill import MukherjeeBrill
 from ._muller_steinhagen_heck import MullerSteinhagenHeck
-from ._model import PointModel
 from ._no_slip import NoSlip
 from ._unified._model import Unified, calibrated
 

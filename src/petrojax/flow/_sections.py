@@ -1,8 +1,9 @@
 """How a model describes the inside of the pipe."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+import jax.numpy as jnp
 from jax import Array
 
 from petrojax.numerics import Real
@@ -72,10 +73,12 @@ def mixed(void: Array, usg: Real, usl: Real, wall_shear: Array) -> Section:
 
 
 def mean_holdup(sections: Iterable[Section]) -> Array:
-    return sum(s.weight * s.length * stream.liquid for s in sections for stream in s.streams)  # type: ignore[return-value]
+    return _mean(sections, lambda stream: stream.liquid)
 
 
 def mean_wall_shear(sections: Iterable[Section]) -> Array:
-    return sum(
-        s.weight * s.length * stream.wall * stream.wall_shear for s in sections for stream in s.streams
-    )  # type: ignore[return-value]
+    return _mean(sections, lambda stream: stream.wall * stream.wall_shear)
+
+
+def _mean(sections: Iterable[Section], of: Callable[[Stream], Real]) -> Array:
+    return jnp.asarray(sum(s.weight * s.length * of(stream) for s in sections for stream in s.streams))

@@ -123,7 +123,7 @@ def lowest_root(
         _ODDS_LIMIT,
     )  # as if it fell by 2 for each unit beyond the nodes
     survey = _Survey(*(jnp.full(shape, value, float) for value in outset))
-    survey = lax.stop_gradient(lax.scan(visit, survey, _NODES)[0])
+    survey = lax.stop_gradient(lax.scan(visit, survey, jnp.asarray(_NODES))[0])
 
     share = survey.thin_imbalance / (survey.thin_imbalance - survey.thick_imbalance)
     guess = survey.thin + share * (survey.thick - survey.thin)

@@ -127,7 +127,7 @@ def _name_of(model: flow.PointModel | flow.ThreePhase) -> str:
 
 def _closures(model: Any, prefix: str = "") -> dict[str, Any]:
     """The replaceable parts of a model, by dotted name."""
-    found = {}
+    found: dict[str, Any] = {}
     for field in dataclasses.fields(model):
         part = getattr(model, field.name)
         if isinstance(part, flow.PointModel | flow.OilWater):

@@ -16,7 +16,7 @@ class _Search(NamedTuple):
     step: Array
     earlier_step: Array
     earlier_value: Array
-    count: Array
+    turn: Array
 
 
 def bracketed_root(
@@ -60,18 +60,18 @@ def bracketed_root(
             step = jnp.where(useful, newton, (above + below) / 2 - search.x)
             if secant:  # the first step only probes for a slope
                 probe = 1e-3 * step + 2 * tolerance * jnp.sign(step)
-                step = jnp.where((search.count == 0) & (value != 0), probe, step)
+                step = jnp.where((search.turn == 0) & (value != 0), probe, step)
             step = jnp.where(jnp.isnan(value), jnp.nan, step)
-            earlier_step = jnp.where(secant & (search.count < 2), jnp.inf, search.step)
+            earlier_step = jnp.where(secant & (search.turn < 2), jnp.inf, search.step)
             # A finished row stands still, so that its result does not depend on its neighbours.
             running = jnp.abs(search.step) > tolerance
             x = jnp.where(running, search.x + step, search.x)
             return _Search(
-                x, above, below, jnp.where(running, step, search.step), earlier_step, value, search.count + 1
+                x, above, below, jnp.where(running, step, search.step), earlier_step, value, search.turn + 1
             )
 
         def unfinished(search: _Search) -> Array:
-            return jnp.any(jnp.abs(search.step) > tolerance) & (search.count < max_steps)
+            return jnp.any(jnp.abs(search.step) > tolerance) & (search.turn < max_steps)
 
         above, below = (jnp.broadcast_to(end, shape) for end in ends)
         far = jnp.full(shape, jnp.inf, float)

@@ -30,7 +30,7 @@ class Status(enum.IntEnum):
 
 _EXPLANATIONS = {
     Status.SUCCESS: "The calculation succeeded.",
-    Status.INVALID_INPUT: "An input is not finite or not physical. Check its value, and that it is in SI units.",
+    Status.INVALID_INPUT: "An input is not finite or not physical. Check it, and that it is in SI units.",
     Status.NOT_CONVERGED: "The solver did not converge. Check that the state is within the model's range.",
     Status.NO_SOLUTION: "No state satisfies the specification. Check the specified values.",
     Status.COUNTER_CURRENT: "The phases flow in opposite directions. Use a model that allows it: drift-flux.",

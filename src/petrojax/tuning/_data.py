@@ -42,7 +42,7 @@ class Observed:
         self.agrees = np.asarray(agrees, bool)
         if self.agrees.ndim != 2:
             raise InputError("observed classes need an array of booleans with one column for each class.")
-        self.present = self.agrees.any(axis=-1)
+        self.present = np.asarray(self.agrees.any(axis=-1))
 
 
 def call(model: Any, inputs: Any) -> Any:

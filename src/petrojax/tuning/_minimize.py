@@ -41,7 +41,7 @@ def minimize(
     max_steps: int,
     report: Callable[[float], object],
 ) -> tuple[np.ndarray, bool]:
-    """The best vector found, and whether the search had come to rest. `report` gets the share of steps used."""
+    """The best vector, and whether the search came to rest. `report` gets the share of steps used."""
     # The data and weights are arguments, so that all folds share one compilation.
     (arrays, frame), rule = split_arrays((objective, weights)), optimizer or _LBFGS
 

@@ -24,9 +24,9 @@ _FAILED_ROW = 30.0  # a failure must cost more than a bad fit, or the optimizer 
 class NumberTerm(eqx.Module):
     """A measured number, with a variance of uncertainty² + (scatter × magnitude)²."""
 
-    values: Array
-    uncertainty: Array
-    floor: Array  # the least magnitude, which keeps values near zero from dominating
+    values: np.ndarray
+    uncertainty: np.ndarray
+    floor: np.ndarray  # the least magnitude, which keeps values near zero from dominating
     relative: bool = eqx.field(static=True)
     robust: bool = eqx.field(static=True)
 
@@ -34,8 +34,8 @@ class NumberTerm(eqx.Module):
         known = target.values[target.present]
         sizes = np.abs(known[known != 0]) if known.any() else np.ones(1)
         floor = 0.3 * np.quantile(sizes, 0.1) if target.relative else np.std(known) or sizes.mean()
-        self.values, self.floor = np.where(target.present, target.values, floor), np.asarray(floor)  # type: ignore[assignment]
-        self.uncertainty = target.uncertainty  # type: ignore[assignment]
+        self.values, self.floor = np.where(target.present, target.values, floor), np.asarray(floor)
+        self.uncertainty = target.uncertainty
         self.relative, self.robust = target.relative, robust
 
     def residuals(self, predicted: Array, log_scatter: Array) -> Array:
@@ -63,7 +63,7 @@ class NumberTerm(eqx.Module):
     def magnitude(self, values: Any) -> Any:
         return (values**2 * self.relative + self.floor**2) ** 0.5
 
-    def _deviation(self, predicted: Array, log_scatter: Array) -> Array:
+    def _deviation(self, predicted: Array | np.ndarray, log_scatter: Array) -> Array:
         # A prediction of the wrong sign has no magnitude to its credit, or zero would be a barrier to it.
         same_side = jnp.where(predicted * self.values > 0, predicted, 0)
         squared_magnitude = self.magnitude(same_side) * self.magnitude(self.values)
@@ -73,11 +73,11 @@ class NumberTerm(eqx.Module):
 class ClassTerm(eqx.Module):
     """An observed class. Its scatter blurs the model's weights: observers disagree near a boundary."""
 
-    agrees: Array
+    agrees: np.ndarray
     mislabelled: float = eqx.field(static=True)
 
     def __init__(self, target: Observed, robust: bool):
-        self.agrees = target.agrees | ~target.present[:, None]  # type: ignore[assignment]
+        self.agrees = target.agrees | ~target.present[:, None]
         self.mislabelled = 0.03 if robust else 0.0
 
     def residuals(self, predicted: Array, log_scatter: Array) -> Array:
@@ -103,13 +103,13 @@ class Objective(eqx.Module):
     space: Space
     inputs: Any
     terms: tuple[NumberTerm | ClassTerm, ...]
-    prior: Array
+    prior: np.ndarray
     names: tuple[str, ...] = eqx.field(static=True)
     evaluate: Callable[[Any, Any], Any] = eqx.field(static=True)
 
     def __init__(self, space: Space, data: Data, prior: float, robust: bool):
         self.space, self.inputs, self.evaluate = space, data.inputs, data.evaluate
-        self.prior = np.asarray(prior, float)  # type: ignore[assignment]
+        self.prior = np.asarray(prior, float)
         self.names = tuple(data.targets)
         self.terms = tuple(
             NumberTerm(target, robust) if isinstance(target, Measured) else ClassTerm(target, robust)
@@ -134,7 +134,7 @@ class Objective(eqx.Module):
         return loss / sum(jnp.sum(weight) for weight in weights.values())
 
     @eqx.filter_jit
-    def linearize(self, vector: Array) -> tuple[list[Array], list[Array], Array]:
+    def linearize(self, vector: np.ndarray) -> tuple[list[Array], list[Array], Array]:
         """Each target's residuals, their derivatives by the coordinates, and those of the parameters."""
         coordinates, scatters = self.split(vector)
 

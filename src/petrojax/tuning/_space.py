@@ -80,7 +80,7 @@ def unravel(vector: Any, shapes: Iterable[tuple[str, tuple[int, ...]]]) -> dict[
 
 
 def matching(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
-    """The names that fit any of the patterns, such as `slug_holdup.*`. A pattern that fits none is an error."""
+    """The names that fit any of the patterns, such as `slug_holdup.*`. Each pattern must fit some."""
     patterns, names = [patterns] if isinstance(patterns, str) else list(patterns), list(names)
     for pattern in patterns:
         if not any(fnmatch.fnmatchcase(name, pattern) for name in names):

@@ -45,7 +45,7 @@ class Scatter:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """The covariance of the `free` parameters, with arrays flattened, and the scatter of each measured target."""
+    """The covariance of the `free` parameters, arrays flattened, and each measured target's scatter."""
 
     free: tuple[str, ...]
     covariance: np.ndarray
@@ -92,9 +92,9 @@ def assess(
     at_bound = np.minimum(value - space.low, space.high - value) < 0.005 * (space.high - space.low)
     doubts = _doubts(space.names, information, at_bound & np.isfinite(space.high - space.low))
     estimates = {
-        name: Estimate(*row, doubt=doubts.get(name, ""))
+        name: dataclasses.replace(Estimate(*row), doubt=doubts.get(name, ""))
         for name, row in zip(space.names, columns.tolist(), strict=True)
-    }  # type: ignore[misc]
+    }
 
     scatter = {
         name: _scatter(term, fitted[name], weights[name] > 0, kept[name])
@@ -148,7 +148,7 @@ def prediction_intervals(
     )
     intervals = {}
     for name, scatter in uncertainty.scatter.items():
-        value, variance = spread[name]
+        value, variance = map(np.asarray, spread[name])
         half = _Z95 * np.sqrt(variance + scatter.size**2 * (scatter.floor**2 + scatter.relative * value**2))
         intervals[name] = (value - half, value + half)
     return intervals

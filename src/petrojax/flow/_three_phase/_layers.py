@@ -14,7 +14,7 @@ from ._slip import Slip
 
 
 def split_liquid(mixed: Structure, liquids: Liquids, slip: Slip, diameter: Array) -> Structure:
-    """Each liquid field becomes an emulsion and free drops. Over part of its length, a liquid layer becomes two."""
+    """A liquid field becomes an emulsion and drops. Over part of its length, a liquid layer becomes two."""
     layers, interfaces = {}, dict(mixed.interfaces)
     for label, layer in mixed.layers.items():
         is_liquid = layer.continuous_field == "liquid"
@@ -61,7 +61,7 @@ def split_liquid(mixed: Structure, liquids: Liquids, slip: Slip, diameter: Array
 def _oil_over_water(
     layer: Layer, liquids: Liquids, slip: Slip, diameter: Array
 ) -> tuple[Layer, Layer, Interface]:
-    """The heavier liquid lies at the bottom with a level surface, and the lighter takes the rest of the wall."""
+    """The heavier liquid lies level at the bottom, and the lighter takes the rest of the wall."""
     sinks = liquids.rho_w >= liquids.rho_o
     area = jnp.clip(ratio(layer.volume_fraction, layer.length_fraction), 1e-12, 1)
     lower_area = area * jnp.clip(

@@ -53,7 +53,7 @@ def solve_slip(settings: OilWater, liquids: Liquids, holdup: Array) -> Slip:
     Near level, the liquids are two layers in a two-fluid balance. In a steep pipe, drops of the lighter
     rise through the heavier at Harmathy's velocity, slowed by their crowding.
     """
-    alone = dataclasses.replace(liquids.point, usg=0.0)
+    alone = dataclasses.replace(liquids.point, usg=jnp.zeros(()))
     prepared = prepare(alone, allow_counter_current=False)
     c, cut = prepared.conditions, jnp.clip(liquids.water_cut, 1e-9, 1 - 1e-9)
     holdup = jnp.maximum(holdup, 1e-9)

@@ -54,7 +54,7 @@ class Unified(PointModel):
         entrained = once(jnp.asarray(self.entrainment(c)))
         stratified = solve_separated(c, flat, self.stratified_friction, entrained, starts[0], self.smoothing)
         annular = solve_separated(c, ring, self.annular_friction, entrained, starts[1], self.smoothing)
-        # A long bubble that lags behind the liquid, as in slow downward flow, is outside the unit cell's picture.
+        # The unit cell has no place for a long bubble that lags behind the liquid, as in slow downward flow.
         nose = once(
             smooth_max(self.translational_velocity(c), 1.02 * c.mixture_velocity, 0.1 * c.mixture_velocity)
         )

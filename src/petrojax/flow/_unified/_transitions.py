@@ -33,7 +33,7 @@ class Barnea(eqx.Module):
     vertical limit of 3.1 is Taitel, Barnea and Dukler's (1980). The forms of the other limits, and of the
     viscosity terms, are this project's, chosen with the observations of docs/accuracy.md in view.
 
-    All second-hand. The constants of bubbles agree with unfpy; the others were not checked against the papers.
+    All second-hand. The constants of bubbles agree with unfpy; the others were not checked.
     """
 
     breakup: Real = parameter(1.0, (0.4, 2.5), "Multiplies the velocity that disperses bubbles.")
@@ -57,7 +57,7 @@ class Barnea(eqx.Module):
     wetting_by_diameter: Real = parameter(0.25, (0.0, 0.5), "Exponent by which diameter raises it.")
     wetting_by_oil: Real = parameter(0.0, (-1.0, 1.0), "How far it falls from water to oil, as a logarithm.")
     level_film: Real = parameter(
-        2.0, (1.0, 4.0), "Kutateladze number that carries a film along a level pipe."
+        0.8, (0.5, 1.2), "Share of that number which carries a film along a level pipe."
     )
     vertical_film: Real = parameter(3.1, (2.0, 4.5), "Kutateladze number that carries a film straight up.")
     film_loading: Real = parameter(
@@ -81,16 +81,17 @@ class Barnea(eqx.Module):
         oiliness = (c.viscosity_number - 0.008) / (c.viscosity_number + 0.008)
 
         dispersed = holds(self._fine_bubbles(c), log(self.packed_void / (1 - c.no_slip_holdup)))
+        log_wetting = self._log_wetting_limit(c, log_diameter) - self.wetting_by_oil * oiliness
         intact = holds(
             self._untorn(c, candidates.stratified),
             2 - c.sin / 0.2,  # no layer has been seen to climb at much over 20°
-            self._log_wetting_limit(c, log_diameter) - self.wetting_by_oil * oiliness - log_kutateladze,
+            log_wetting - log_kutateladze,
         )
         layer = intact * holds(
             self._stable_waves(c, candidates.stratified),
             self._slugs_decay(c, candidates),
         )
-        carried = holds(log_kutateladze - self._log_film_limit(c) + self.film_by_oil * oiliness)
+        carried = holds(log_kutateladze - self._log_film_limit(c, log_wetting) + self.film_by_oil * oiliness)
         falling = holds(-c.sin / self.falling_film - 1, log(self.blockage / candidates.annular_holdup))
         film = carried + (1 - carried) * falling
         # Bubbles that rise faster than a long one catch it up, and near level they gather at the top.
@@ -138,11 +139,11 @@ class Barnea(eqx.Module):
         gas_area = _above(layer)
         gap = c.diameter * gas_area / (4 * layer.interface)
         crest = (self.wave_growth * _headroom(layer)) ** 2 * c.buoyancy * c.cos_or_more * gap
-        # Over a deep layer the ratio changes much faster than the rates do, so there the margin is scaled down.
+        # Over a deep layer the ratio changes much faster than the rates do, so the margin is scaled down.
         return log(crest * gas_area**2 / (c.rho_g * c.usg**2)) / (2 + 2 * layer.thickness**2)
 
     def _slugs_decay(self, c: Conditions, candidates: Candidates) -> Array:
-        """A slug lasts if the layer ahead is deep enough to feed it, and its front is fast enough to be a bore."""
+        """A slug lasts if the layer is deep enough to feed it, and its front fast enough to be a bore."""
         slow = 1 / (1 + c.mixture_velocity**2 / (4 * GRAVITY * c.diameter * c.cos_or_more))
         starved = self.least_slip * candidates.slug_holdup / mean_holdup([candidates.stratified])
         return log(starved) + self.slow_slugs * slow
@@ -164,10 +165,11 @@ class Barnea(eqx.Module):
         by_diameter = self.wetting_by_diameter * (log_diameter - math.log(22))  # 22 is about a 50 mm pipe
         return jnp.log(self.wetting) + by_diameter - self.wetting_by_liquid * log(c.usl / c.rise_velocity)
 
-    def _log_film_limit(self, c: Conditions) -> Array:
-        """The gas must hold the film against gravity, and outweigh the liquid's momentum."""
-        uphill = (c.sin + jnp.sqrt(c.sin**2 + 1e-4)) / 2
-        gravity = self.level_film**2 + uphill * (self.vertical_film**2 - self.level_film**2)
+    def _log_film_limit(self, c: Conditions, log_wetting: Array) -> Array:
+        """The gas must wet the top of a level pipe, lift the film in a steep one, and outweigh the liquid."""
+        steep = jnp.sqrt((c.sin + jnp.sqrt(c.sin**2 + 1e-4)) / 2)
+        level, vertical = jnp.log(self.level_film) + log_wetting, jnp.log(self.vertical_film)
+        gravity = jnp.exp(2 * (level + steep * (vertical - level)))
         return log(gravity + (self.film_loading * c.usl / c.rise_velocity) ** 2) / 2
 
 

@@ -26,7 +26,7 @@ class UnitCell(NamedTuple):
 
 
 def bubbly(c: Conditions, void: Array, gas_velocity: Array) -> Section:
-    """Liquid that fills the pipe at the mixture velocity, with bubbles in it. Only liquid touches the wall."""
+    """A pipe full of liquid with bubbles in it. Only liquid touches the wall."""
     shear = c.friction(c.density(1 - void), c.mu_l, c.mixture_velocity) * c.diameter / 4
     return mixed(void, void * gas_velocity, c.mixture_velocity - void * gas_velocity, once(shear))
 
@@ -49,7 +49,7 @@ def solve_unit_cell(
     closure_void, bubbly_void = 1 - slug_holdup, c.usg / small_bubbles
     slug_void = once(closure_void * bubbly_void / jnp.sqrt(jnp.sqrt(closure_void**4 + bubbly_void**4)))
     slug = bubbly(c, slug_void, small_bubbles)
-    # What passes the nose, in m/s. Gas is counted apart from liquid, to keep its digits where there is little.
+    # What passes the nose, in m/s. Gas is counted apart, to keep its digits where there is little.
     shed = once(nose * (1 - slug_void) - slug.body.liquid_flux)
     shed_gas = once(slug_void * (nose - small_bubbles))
     void = (shed_gas + c.usg) / nose
@@ -70,7 +70,8 @@ def solve_unit_cell(
         return balance.shears(shape, velocity, nose - shed_gas / shape.upper_area)
 
     def net_force(odds: Array) -> Array:
-        """So that there is one root, the gas acts as over a film at rest, and the wall as on one at most twice as deep."""
+        # So that there is one root, the gas acts as it does over a film at rest, and the wall as on a
+        # film at most twice as deep as that.
         velocity = nose - shed * (1 + jnp.exp(-odds))
         shape = between(smooth_min(odds, still_odds + 0.7, 0.3), wrapped)
         wall = balance.forces(shape, shears_on(shape, velocity))[0]

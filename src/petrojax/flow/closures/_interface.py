@@ -61,8 +61,9 @@ class IshiiMishima(eqx.Module):
     """The share of the liquid flow that travels as droplets: tanh(7.25e-7 We^1.25 Re^¼).
 
     Ishii and Mishima (1989), second-hand, from air and water in vertical pipes of 10 to 32 mm at 1 to
-    4 atm; the constants agree with NeqSim. We = ρg usg² D / σ (Δρ/ρg)^⅓, and Re is the liquid's superficial Reynolds number. This project
-    adds an upper limit, and a factor for the droplets that settle out in a level pipe.
+    4 atm; the constants agree with NeqSim. We = ρg usg² D / σ (Δρ/ρg)^⅓, and Re is the liquid's
+    superficial Reynolds number. This project adds an upper limit, and a factor for the droplets that settle
+    out in a level pipe.
     """
 
     factor: Real = parameter(1.0, (0.1, 5.0), "Multiplies the entrainment while it is small.")
