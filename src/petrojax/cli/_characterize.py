@@ -99,7 +99,7 @@ def blend(
     slate, parts = _slate(cuts), [_read_oil(path, notes) for path in oils]
     tell("Note", notes)
     with progress_bar("Blending"):
-        fluid = petroleum.blend(parts, shares, slate, basis=basis, method=method).check()
+        fluid = petroleum.blend(parts, shares, slate, basis=basis, method=method, refit=refit).check()
         names = (getattr(part, "name", str(path)) for part, path in zip(parts, oils, strict=True))
         name = (
             " + ".join(f"{share / sum(shares):.1%} {each}" for share, each in zip(shares, names, strict=True))

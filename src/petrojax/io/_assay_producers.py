@@ -4,9 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from petrojax.errors import InputError
 from petrojax.io._assay_labels import POSITIONS, Label, cut_end, cut_range, kelvins, meaning, read_label, tidy
 from petrojax.io._assay_readings import WHOLE, Range, Readings
+from petrojax.io._cells import TEXT
+from petrojax.io._numbers import CellError, Notation
 from petrojax.io._units import UnitError
 from petrojax.io._workbook import read_workbook
 
@@ -55,7 +59,7 @@ def _cells(grid: Grid) -> Iterator[tuple[int, int, str]]:
 def _layout(grid: Grid) -> tuple | None:
     """The reader for a sheet, and the cell that gave it away."""
     for row, column, text in _cells(grid):
-        if text.startswith("start") and row + 1 < len(grid) and tidy(grid[row + 1][column]).startswith("end"):
+        if text.startswith("start") and _end_row(grid, row, column):
             return _Sheet.read_cuts_by_start_and_end, row, column
         if (
             text == "cuts"
@@ -69,6 +73,11 @@ def _layout(grid: Grid) -> tuple | None:
     return None
 
 
+def _end_row(grid: Grid, start: int, column: int) -> int | None:
+    below = range(start + 1, min(start + 4, len(grid)))
+    return next((row for row in below if tidy(grid[row][column]).startswith("end")), None)
+
+
 def _curve_headers(grid: Grid) -> Iterator[tuple[int, int]]:
     for row, column, text in _cells(grid):
         if re.match(r"boiling point|°[cf]$", text) and re.match(
@@ -79,8 +88,11 @@ def _curve_headers(grid: Grid) -> Iterator[tuple[int, int]]:
 
 def _number(text: str) -> float | None:
     """None for a blank, a dash or a bound such as `< 0.1`. A star marks the producer's own estimate."""
-    plain = tidy(text).rstrip("*% ").replace(",", ".")
-    return float(plain) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", plain) else None
+    try:
+        numbers = Notation(frozenset(), is_typed=True).read(np.array([text.strip().rstrip("*")], TEXT))[0]
+    except CellError:
+        return None
+    return float(numbers[0]) if np.isfinite(numbers[0]) else None
 
 
 class _Sheet:
@@ -107,16 +119,25 @@ class _Sheet:
                 f"left out '{text.strip()}' for '{label.text.strip()}' in {self.place(row, column)}"
             )
 
+    def curve_number(self, row: int, column: int) -> float | None:
+        text = self.grid[row][column].strip()
+        if (number := _number(text)) is None and text.strip("-"):
+            raise InputError(
+                f"{self.readings.source}, {self.place(row, column)}: '{text}' is not a plain number."
+            )
+        return number
+
     def read_cuts_by_start_and_end(self, top: int, labels: int) -> None:
         """ExxonMobil and Equinor: a column for each cut, and the curve on a sheet of its own."""
         self.scale = "f" if re.search(r"\bf\b", tidy(self.grid[top][labels])) else "c"
-        ends = [[cut_end(cell, kelvins(self.scale)) for cell in self.grid[row]] for row in (top, top + 1)]
+        bottom = _end_row(self.grid, top, labels) or top
+        ends = [[cut_end(cell, kelvins(self.scale)) for cell in self.grid[row]] for row in (top, bottom)]
         cuts = {
             column: (start, end)
             for column, (start, end) in enumerate(zip(*ends, strict=True))
             if start is not None and end is not None
         }
-        self._read_columns(cuts, top + 2, labels)
+        self._read_columns(cuts, bottom + 1, labels)
         self._read_summary(top, len(self.grid[top]))
 
     def read_cuts_by_title(self, top: int, whole: int) -> None:
@@ -126,12 +147,12 @@ class _Sheet:
             for column, cell in enumerate(self.grid[top])
             if (cut := cut_range(cell, kelvins("c")))
         }
-        labels = whole - 1
+        labels = max(min(cuts) - 1, 0)
         self.readings.name = self.grid[top][labels]
         self._read_columns(cuts, top + 1, labels)
         for row in range(top + 1, len(self.grid)):
             point = re.fullmatch(r"(ibp|ep|fbp|(\d+) ?vol ?%),? °?([cf])", tidy(self.grid[row][labels]))
-            if point and (degrees := _number(self.grid[row][whole])) is not None:
+            if point and (degrees := self.curve_number(row, whole)) is not None:
                 fraction = float(point[2]) / 100 if point[2] else float(point[1] != "ibp")
                 self.readings.points["volume"].append(
                     (kelvins(point[3])(degrees), fraction, self.place(row, whole))
@@ -166,8 +187,8 @@ class _Sheet:
             scale = read_label(f"temperature {self.grid[top][column]}", self.scale)
             assert scale
             for row in range(top + 1, bottom or len(self.grid)):
-                degrees, percent = (_number(cell) for cell in self.grid[row][column : column + 2])
-                if degrees is not None and percent is not None:
+                degrees = _number(self.grid[row][column])
+                if degrees is not None and (percent := self.curve_number(row, column + 1)) is not None:
                     self.readings.points["mass"].append(
                         (scale(degrees), percent / 100, self.place(row, column + 1))
                     )

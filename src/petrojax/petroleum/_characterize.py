@@ -31,6 +31,7 @@ from ._pooling import (
     weighted_sum,
 )
 from ._qualities import PROPERTIES, Rules, replaced_rules
+from ._refits import REFITS
 from ._rules import Rule
 from ._slices import boiling_range, cut_points, thin_slices, typical_slate
 from .correlations._critical import METHODS
@@ -58,11 +59,13 @@ def blend(
     basis: str = "volume",
     method: str | None = None,
     rules: Mapping[str, Rule] | None = None,
+    refit: bool = False,
 ) -> Fluid:
     """Assays or fluids mixed onto one slate, which depends on the oils but not on their `amounts`.
 
     Mass, volume and contents such as sulphur are conserved. `cuts` and `method` are as for `characterize`;
     the method is by default that of the first fluid. `rules` replaces the blending rules that it names.
+    `refit` is as for `quality`: it serves an oil that lacks a value which another has measured on the whole.
     """
     method = method or next((oil.method for oil in oils if isinstance(oil, Fluid)), "twu")
     check_choice("method", method, METHODS)
@@ -71,7 +74,14 @@ def blend(
     check_amounts("amounts", amounts, len(oils))
     count, temperatures = _checked_cuts(cuts)
     return _blend(
-        [_unnamed(oil) for oil in oils], amounts, temperatures, count, basis, method, replaced_rules(rules)
+        [_unnamed(oil) for oil in oils],
+        amounts,
+        temperatures,
+        count,
+        basis,
+        method,
+        replaced_rules(rules),
+        refit,
     )
 
 
@@ -97,7 +107,7 @@ def _unnamed(oil: Assay | Fluid) -> Assay | Fluid:
     return oil
 
 
-@jax.jit(static_argnums=(3, 4, 5, 6))
+@jax.jit(static_argnums=(3, 4, 5, 6, 7))
 def _blend(
     oils: list[Assay | Fluid],
     amounts: Array,
@@ -106,6 +116,7 @@ def _blend(
     basis: str,
     method: str,
     rules: Rules,
+    refit: bool,
 ) -> Fluid:
     edges = _edges(oils, count, temperatures)
     parts = [thin_slices(oil, edges, method) if isinstance(oil, Assay) else oil for oil in oils]
@@ -118,7 +129,11 @@ def _blend(
     for part in parts:
         fluid = failing(fluid, part.status != Status.SUCCESS, part.status)
     fluid = failing(fluid, (amounts < 0).any() | (jnp.diff(edges) <= 0).any(), Status.INVALID_INPUT)
-    return blanked(with_constants(dataclasses.replace(fluid, bulk=blended_bulk(parts, masses, rules))))
+    return blanked(
+        with_constants(
+            dataclasses.replace(fluid, bulk=blended_bulk(parts, masses, rules, REFITS if refit else None))
+        )
+    )
 
 
 def _edges(oils: list[Assay | Fluid], count: int, temperatures: Array | None) -> Array:

@@ -36,7 +36,8 @@ def _inverse(rising: Callable[[Array], Array], values: Array, highest: float) ->
 class _Differences:
     """The 50% point converts on its own, and each interval beside it by its width. All in °F.
 
-    An interval wider than `widest` lies outside the data behind the equation, and keeps its excess.
+    An interval wider than `widest` keeps its excess, since the equations run away there. Those limits
+    were not checked against a source.
     """
 
     fractions: tuple[float, ...]

@@ -121,7 +121,9 @@ def available(value: Array, measured: Array, status: Array) -> Quality:
     return Quality(jnp.where(status == Status.SUCCESS, value, jnp.nan), measured, status.astype(jnp.int32))
 
 
-def blended_bulk(oils: list[Fluid], masses: Array, rules: Rules) -> dict[str, Measured]:
+def blended_bulk(
+    oils: list[Fluid], masses: Array, rules: Rules, refits: Refits | None = None
+) -> dict[str, Measured]:
     """What was measured on whole oils, blended between them. An oil that lacks a value has it estimated."""
     if len(oils) == 1:
         return oils[0].bulk
@@ -132,7 +134,7 @@ def blended_bulk(oils: list[Fluid], masses: Array, rules: Rules) -> dict[str, Me
         if is_estimable or all(name in oil.bulk for oil in oils):
             values, shares, _ = (
                 jnp.stack(column)
-                for column in zip(*(of_the_whole(oil, name, rules) for oil in oils), strict=True)
+                for column in zip(*(of_the_whole(oil, name, rules, refits) for oil in oils), strict=True)
             )
             amounts = masses * jnp.stack([oil.mass_fraction @ oil.per_mass(rule.basis) for oil in oils])
             bulk[name] = Measured(rule(values, amounts), shares @ amounts / amounts.sum())

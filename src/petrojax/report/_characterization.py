@@ -131,6 +131,10 @@ def _plot_distillation(fluid: petroleum.Fluid, assays: Sequence[petroleum.Assay]
     axes.plot(
         100 * curve.fraction, curve.temperature - 273.15, color=COLORS[0], label="TBP of the components"
     )
+    if assays and (kind := assays[0].curve.kind) != "tbp":
+        curve = petroleum.distillation_curve(fluid, kind, basis=basis, fractions=curve.fraction)
+        label = f"{kind.upper()} of the components"
+        axes.plot(100 * curve.fraction, curve.temperature - 273.15, "--", color=COLORS[1], label=label)
     for assay, color in zip(assays, COLORS[1:], strict=False):
         measured = assay.curve
         label = f" {assay.name[:36]}: {measured.kind.upper()} by {measured.basis}"

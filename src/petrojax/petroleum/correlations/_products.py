@@ -108,6 +108,7 @@ def octane_numbers(tb: ArrayLike, sg: ArrayLike) -> tuple[Array, Array]:
 
     The first is the mean over hydrocarbon types of Albahri, Riazi and Alqattan's curves, with half of the
     paraffins branched; the second follows by Jenkins's equation. Both as in Riazi, ASTM MNL50.
+    One sign among the branched paraffins' constants differs from pychemqt's, and could not be checked.
     """
     t = (jnp.asarray(tb) - 273.15) / 100
     normal = 92.809 + t * (-70.97 + t * (-53 + t * (20 + 10 * t)))
