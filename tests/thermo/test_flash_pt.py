@@ -53,6 +53,14 @@ def test_a_grid_around_the_critical_point_agrees_with_thermopack(width):
     assert_matches_thermopack("oil 10", temperature, pressure, results)
 
 
+def test_no_row_fails_close_to_a_condensates_critical_point():
+    """About one of these rows in 20,000 once zigzagged beside the dew line until its steps ran out."""
+    eos, z, _ = reference("condensate")
+    critical = np.array([[294.9456], [225.8443e5]])  # pinned from our own envelope
+    for state in critical * (1 + np.random.default_rng(0).uniform(-1e-3, 1e-3, (50, 2, 1600))):
+        assert 0.3 < np.mean(thermo.flash_pt(eos, *state, z).check().phase_count == 2) < 0.7
+
+
 def test_a_hundred_components_reach_equal_fugacities():
     eos, z = many_components(100)
     split = thermo.flash_pt(eos, T, P, z).check()

@@ -1,7 +1,8 @@
 """Black-oil correlations of a crude, in SI units. Gas-oil ratios are in standard m³ per m³.
 
-All are quoted second-hand. Standing's and Beggs and Robinson's constants are tested against pyResToolbox,
-and the others against measurements. `gravity` is the gas's, and `density` that of the stock-tank oil.
+All are quoted second-hand. Standing's and Beggs and Robinson's constants are tested against pyResToolbox.
+Bergman's equation and the compressibility had no source at hand, and are compared with measurements instead.
+`gravity` is the gas's, and `density` that of the stock-tank oil.
 """
 
 import jax.numpy as jnp
@@ -64,7 +65,10 @@ def live_viscosity(dead: Array, ratio: Array, overpressure: Array) -> Array:
 
 
 def tension(temperature: Array, ratio: Array, density: Array) -> Array:
-    """N/m against gas: Abdul-Majeed and Abu Al-Soof (2000), in the form that has no break."""
+    """N/m against gas: Abdul-Majeed and Abu Al-Soof (2000).
+
+    The effect of gas is an exponential, of unconfirmed constants, in place of their two joined branches.
+    """
     warmth = jnp.maximum(1.11591 - 0.00305 * (temperature - 273.15), 0.05)
     dead = 1e-3 * warmth * (38.085 - 0.259 * _api(density))
     return dead * (0.056379 + 0.943621 * jnp.exp(-3.8491e-3 * _SCF_PER_BARREL * ratio))

@@ -20,7 +20,7 @@ from ._rachford_rice import IS_Y, bounded_exp, solve_fraction
 from ._rows import iterate
 from ._trials import is_aqueous, trial_phases
 
-_MAX_STEPS = 120  # of one stage
+_MAX_STEPS = 400  # of one stage
 _UNSTABLE = -1e-11  # a tangent-plane distance, in RT, that rounding cannot explain
 _NEAR_SATURATION = 0.02  # likewise a distance
 
@@ -82,7 +82,7 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
         gibbs = (z * (pair.log_phi[:, 0] - jnp.log(1 - beta + beta * k))).sum(0) + beta * mean
         # A trial phase's amount is free, so only differences of its mismatch drive it.
         gradient = mismatch - jnp.where(is_trial, mean, 0.0)
-        size = jnp.abs(gradient).max(0)
+        size, separation = jnp.abs(gradient).max(0), jnp.abs(jnp.where(z > 0, state.log_k, 0.0)).max(0)
 
         # An aqueous phase is no instability here: the three-phase flash looks for that one itself.
         is_water = is_aqueous(eos, y, y_packing)
@@ -99,7 +99,7 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
             (is_unstable, Stage.SPLITTING),
             (is_spent & (is_first | is_second & needs_third), state.stage + 1),
             (is_spent, Stage.ONE_PHASE),
-            (is_splitting & (size < _tolerance(state, z)), Stage.TWO_PHASES),
+            (is_splitting & (size < _tolerance(separation, state.steps)), Stage.TWO_PHASES),
             (state.steps >= _MAX_STEPS, Stage.FAILED),
         )
         is_new_stage = stage != state.stage
@@ -108,7 +108,8 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
         energy = jnp.where(is_trial, distance, gibbs)
         accepted = (energy <= state.energy + 1e-13 * (1 + jnp.abs(energy))) | is_new_stage
         wants_newton = state.running & accepted & ~is_unstable & ~is_spent & (state.steps > is_trial)
-        forward = _acceleration(pair.hessian, gradient, size, wants_newton) - mismatch
+        reach = jnp.where(is_splitting, jnp.minimum(separation / 3, 2), 2.0)
+        forward = _acceleration(pair.hessian, gradient, size, wants_newton, reach) - mismatch
         taken = jnp.where(accepted, forward, state.step / 4)
         log_k = _first_true(
             state.log_k - 3 * taken,
@@ -131,20 +132,19 @@ def _stepper(eos: CubicEOS, temperature: Array, pressure: Array, z: Array) -> Ca
     return step
 
 
-def _tolerance(state: Descent, z: Array) -> Array:
+def _tolerance(separation: Array, steps: Array) -> Array:
     """In ln fugacity, before the last Newton step.
 
     Near a critical point the error in β is the mismatch over the cube of ln K, so the tolerance falls
     likewise. It stops short of rounding error, which it admits more freely as the steps add up.
     """
-    separation = jnp.abs(jnp.where(z > 0, state.log_k, 0.0)).max(0)
-    return 1e-8 * jnp.minimum(3 * separation, 1) ** 3 + 2e-15 * state.steps
+    return 1e-8 * jnp.minimum(3 * separation, 1) ** 3 + 2e-15 * steps
 
 
-def _acceleration(hessian: Hessian, gradient: Array, size: Array, wanted: Array) -> Array:
-    """What Newton's step adds to substitution's, kept short, and closer as the gradient falls."""
+def _acceleration(hessian: Hessian, gradient: Array, size: Array, wanted: Array, reach: Array) -> Array:
+    """What Newton's step adds to substitution's, within `reach`, and closer as the gradient falls."""
     extra = hessian.solve(-gradient, jnp.where(wanted, jnp.clip(size, 1e-3, 0.1), 1.0), 6) + gradient
-    return extra * jnp.minimum(1, 2 / jnp.abs(extra).max(0))
+    return extra * jnp.minimum(1, reach / (jnp.abs(extra).max(0) + 1e-300))
 
 
 def _first_true(otherwise: Array, *cases: tuple[Array, ArrayLike]) -> Array:

@@ -1,8 +1,9 @@
 """Default binary interaction parameters.
 
 N2, CO2 and H2S follow the table in Whitson and Brulé's Phase Behavior, and water follows Søreide and
-Whitson's values for the non-aqueous phase. Both are quoted second-hand; the tests hold the first to
-ChemSep's fitted values. Any other compound counts as a hydrocarbon of its molar mass.
+Whitson's values for the non-aqueous phase. Both are quoted with no source at hand; the tests compare
+Peng-Robinson's N2, CO2 and methane with ChemSep's fitted values.
+Any other compound counts as a hydrocarbon of its molar mass.
 """
 
 import itertools

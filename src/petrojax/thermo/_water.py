@@ -72,7 +72,7 @@ def thermal_conductivity(temperature: Array) -> Array:
 
 
 def tension(temperature: Array, water_density: Array, gas_density: Array | float) -> Array:
-    """N/m against a gas: the IAPWS value, lowered with the gas's density as in Sutton (2009, second-hand)."""
+    """N/m against a gas: the IAPWS value, lowered as in Sutton (2009), whose constants are unconfirmed."""
     t = 1 - temperature / _CRITICAL_TEMPERATURE
     contrast = 1 - jnp.minimum(gas_density, water_density) / (water_density + 2083.39 / 1.53988)
     return 0.2358 * (1 - 0.625 * t) * jnp.exp(1.256 * jnp.log(t) + 11 / 3 * jnp.log(contrast))
