@@ -12,7 +12,7 @@ from collections import defaultdict
 import numpy as np
 from _common import shared_data
 
-from petrojax import petroleum, thermo
+from petrojax import petroleum, thermo, tuning
 from petrojax.petroleum.correlations import specific_gravity
 
 SCF_PER_STB = 1 / 5.614583
@@ -95,7 +95,7 @@ def good_oil():
     start = time.perf_counter()
     # The liberation and the separator tests disagree on how much gas the oil holds, so one must give way.
     chosen = measurements if "--all" in sys.argv else [measurements[0], measurements[2]]
-    tuned, fit = petroleum.tune(fluid, chosen, prior=0.1)
+    tuned, fit = tuning.tune_fluid(fluid, chosen, prior=0.1)
     print(f"Good Oil in 8 lumps, tuned in {time.perf_counter() - start:.0f} s with compilation:")
     print(", ".join(f"{name} {float(getattr(fit.model, name)):.3f}" for name in fit.estimates))
 

@@ -221,3 +221,10 @@ def test_no_slip_is_one_fluid(oil_well):
 def test_acceleration_of_a_gas_is_that_of_isothermal_flow(air_water):
     result = flow.NoSlip()(air_water(usg=150, usl=0, pressure=1e5))
     assert result.pressure_gradient == pytest.approx(result.friction_gradient / (1 - 1.2 * 150**2 / 1e5))
+
+
+def test_the_published_model_has_gradients_and_can_be_jitted(oil_well):
+    model = flow.BeggsBrill(smoothing=0)
+    slope = jax.grad(lambda usg: model(oil_well(usg=usg)).pressure_gradient)(1.2)
+    above, below = (float(jax.jit(model)(oil_well(usg=usg)).pressure_gradient) for usg in (1.2001, 1.1999))
+    assert float(slope) == pytest.approx((above - below) / 2e-4, rel=1e-6)

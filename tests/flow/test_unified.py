@@ -214,3 +214,19 @@ def test_the_calibrated_model_flags_extrapolation(air_water):
         air_water(usg=1, usl=1, diameter=np.array([0.1, 0.9, 0.1]), mu_l=np.array([1e-3, 1e-3, 20]))
     )
     assert result.extrapolated.tolist() == [False, True, True]
+
+
+def test_a_wet_gas_line_has_no_less_friction_than_a_dry_one(oil_well, call_padded):
+    line = oil_well(usg=8.0, usl=np.array([0, 0.05]), diameter=0.9, inclination=0, roughness=3e-5)
+    dry, wet = call_padded(MODEL, line).friction_gradient
+    assert wet > 0.99 * dry
+
+
+def test_more_gas_does_not_load_a_gas_well(oil_well, call_padded):
+    holdup = call_padded(MODEL, oil_well(usg=np.geomspace(0.3, 10, 60), usl=0.003, diameter=0.1)).holdup
+    assert (holdup < 1.3 * np.minimum.accumulate(holdup) + 0.02).all()
+
+
+def test_a_regime_is_not_mistaken_for_an_imposed_one(oil_well):
+    with pytest.raises(InputError, match=r"flow\.Imposed"):
+        flow.BeggsBrill()(oil_well(), regime=Regime.SLUG)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from petrojax import petroleum
+from petrojax import petroleum, tuning
 from petrojax.errors import InputError
 from petrojax.petroleum import Expansion, HeavyEnd, Liberation, Lumping, Saturation, Separation
 
@@ -102,7 +102,7 @@ def test_experiments_agree_with_each_other_and_conserve_mass(oil):
 def test_tuning_finds_the_interaction_that_made_the_data(oil):
     fluid = lumped(oil)
     measured = petroleum.simulate(HeavyEnd(methane_kij=0.03)(fluid), EXPERIMENTS)[0]["saturation_pressure"]
-    tuned, fit = petroleum.tune(
+    tuned, fit = tuning.tune_fluid(
         fluid, [(Saturation(HOT), {"saturation_pressure": measured})], free=["methane_kij"]
     )
     assert fit.scores("before")["saturation_pressure"].error > 0.05

@@ -36,7 +36,7 @@ def evaluate(
     into chunks; scalars and arrays of length 1 are passed whole. `fn` treats rows independently and
     returns a pytree of arrays with rows on the leading axis, which come back as NumPy arrays.
 
-    `fn` is compiled once. An `equinox.Module`, or a `jax.tree_util.Partial` that holds one, is not
+    `fn` is compiled once, with the values that it closes over. An `equinox.Module` is not
     compiled again when its parameters change. `progress` receives the size of each finished chunk.
     Under `jit`, `grad` or `vmap` this is a plain call of `fn`.
     """
@@ -62,7 +62,7 @@ def evaluate(
     def compute(start: int) -> int:
         count = min(size, rows - start)
         for output, part in zip(outputs, jax.tree.leaves(compiled(parameters, chunk(start))), strict=True):
-            output[start : start + count] = np.asarray(part)[:count] if part.ndim else part
+            output[start : start + count] = np.asarray(part)[:count]
         return count
 
     for count in _threads(os.getpid()).map(compute, range(0, rows, size)):
@@ -99,7 +99,7 @@ def _cut(column: np.ndarray, start: int, size: int) -> np.ndarray:
 
 
 def _row_shape(shape: tuple[int, ...], size: int) -> tuple[int, ...]:
-    if shape and shape[0] != size:
+    if shape[:1] != (size,):
         raise InputError(f"an output of shape {shape} does not have its {size} rows on the leading axis.")
     return shape[1:]
 

@@ -10,7 +10,7 @@ import typer
 import petrojax
 from petrojax.errors import CalculationError, InputError
 
-from ._characterize import characterize
+from ._characterize import blend, characterize
 from ._map import draw_map
 from ._models import models
 from ._predict import predict
@@ -27,6 +27,7 @@ for _name, _command in (
     ("models", models),
     ("map", draw_map),
     ("characterize", characterize),
+    ("blend", blend),
 ):
     _app.command(_name)(_command)
 
@@ -58,9 +59,9 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     try:
         _app(arguments, prog_name="petrojax")
-    except (InputError, CalculationError) as error:
+    except (InputError, CalculationError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(1 if isinstance(error, CalculationError) else 2)
 
 
 def _keep_compiled_code() -> None:

@@ -66,7 +66,7 @@ class BeggsBrill(PointModel):
 
         def inclined(a: Real, b: Real, exponent: Real, uphill_correction: Array | float) -> Array:
             horizontal = smooth_max(
-                a * jnp.exp(b * log_share - exponent * log_froude), share, width * share / 5
+                a * jnp.exp(b * log_share - exponent * log_froude), share, width * share / 5 if width else 0
             )
             factor = 1 + tilt * (uphill * self.uphill_factor * uphill_correction + downhill)
             if not width:

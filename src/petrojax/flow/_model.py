@@ -18,7 +18,7 @@ from ._conditions import GRAVITY, Conditions, Prepared, prepare
 from ._describe import describe, masked
 from ._elementary import once, ratio
 from ._point import Point
-from ._result import Regime, Result
+from ._result import Imposed, Regime, Result
 from ._sections import Section, SlugUnit
 from ._structure import Structure
 
@@ -97,6 +97,10 @@ class PointModel(eqx.Module):
         result = self._finish(point, prepared, solution)
         return masked(describe(prepared, result, solution.sections, solution.slug, self.friction_factor))
 
+    def __hash__(self) -> int:
+        """By identity, so that `jax.jit(model)` works although arrays have no hash."""
+        return id(self)
+
     def __check_init__(self) -> None:
         if not 0 <= self.smoothing <= 0.3:
             raise InputError(f"smoothing must be from 0 to 0.3, not {self.smoothing}.")
@@ -104,13 +108,16 @@ class PointModel(eqx.Module):
     def _prepare(self, point: Point, regime: ArrayLike | None, start: Result | None) -> Prepared:
         if regime is not None and Capability.IMPOSED_REGIME not in self.capabilities:
             raise InputError(f"{type(self).__name__} has no equations by regime, so none can be imposed.")
+        if isinstance(regime, Regime):
+            raise InputError("a regime is imposed with a flow.Imposed, not a flow.Regime.")
         prepared = prepare(point, allow_counter_current=Capability.COUNTER_CURRENT in self.capabilities)
         conditions = dataclasses.replace(
             prepared.conditions,
             imposed=None if regime is None else jnp.asarray(regime),
             start=() if start is None else start._unknowns,
         )
-        return dataclasses.replace(prepared, conditions=conditions)
+        known = conditions.imposed is None or jnp.isin(conditions.imposed, jnp.array(list(Imposed)))
+        return dataclasses.replace(prepared, conditions=conditions, valid=prepared.valid & known)
 
     def _two_phase_weight(self, liquid_share: Array) -> Array:
         """1 where both phases flow. As one vanishes it falls to 0, and the phases move as one fluid."""
@@ -169,10 +176,18 @@ class PointModel(eqx.Module):
             liquid_velocity=or_nan(direction * ratio(prepared.usl, holdup, mixture)),
             regime=jnp.where(succeeded, _heaviest(weights), -1),
             status=status,
-            extrapolated=is_outside(point, self.fitted_range, status.shape),
+            extrapolated=is_outside(_as_solved(point, prepared), self.fitted_range, status.shape),
             _weights={regime: or_nan(weight) for regime, weight in weights.items()},
             _unknowns=tuple(or_nan(unknown) for unknown in solution.unknowns),
         )
+
+
+def _as_solved(point: Point, prepared: Prepared) -> Point:
+    """Mirrored, and with the hydraulic diameter."""
+    c = prepared.conditions
+    return dataclasses.replace(
+        point, usg=prepared.usg, usl=prepared.usl, inclination=c.inclination, diameter=c.diameter
+    )
 
 
 def is_outside(point: eqx.Module, fitted_range: FittedRange, shape: tuple[int, ...]) -> Array:

@@ -217,4 +217,6 @@ def _with_values(model: Any, settings: dict[str, Any], values: dict[str, Any]) -
             raise InputError(
                 f"parameter '{name}' must be {'an array' if np.ndim(known[name].value) else 'a number'}."
             )
+        if name.endswith(("friction_factor", "holdup_factor")) and not (array > 0).all():
+            raise InputError(f"parameter '{name}' must be above 0.")
     return replace(model, settings | values)

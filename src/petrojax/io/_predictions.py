@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from petrojax import flow, tuning
-from petrojax.numerics import Status
+from petrojax.numerics import Status, parameters
 
 _UNITS = {"pressure_gradient": "Pa/m", "holdup": "-", "holdup_water": "-"}
 _DETAILS = {
@@ -36,7 +36,8 @@ def detail_columns(
     """The parts of the gradient, the velocities, and for a tuned model its 95% prediction intervals."""
     columns = {f"predicted_{name} [{unit}]": getattr(result, name) for name, unit in _DETAILS.items()}
     columns["predicted_by_extrapolation"] = np.where(result.extrapolated, "yes", "no")
-    if uncertainty and uncertainty.scatter:
+    # A fit with oil and water says nothing of the uncertainty with one liquid, nor the other way round.
+    if uncertainty and uncertainty.scatter and set(uncertainty.free) <= set(parameters(model)):
         for name, limits in tuning.prediction_intervals(model, uncertainty, inputs).items():
             unit = _UNITS.get(name, "")
             for end, limit in zip(("low", "high"), limits, strict=True):

@@ -24,7 +24,7 @@ def smooth_max(a: ArrayLike, b: ArrayLike, width: ArrayLike) -> Array:
     if isinstance(width, int | float) and width == 0:
         return jnp.maximum(a, b)
     gap = jnp.asarray(a) - b
-    t = jnp.clip(gap / width, -1, 1)
+    t = jnp.clip(gap / jnp.where(jnp.asarray(width) > 0, width, 1.0), -1, 1)
     rounded = (jnp.asarray(a) + b) / 2 + width * (3 + t**2 * (6 - t**2)) / 16
     return jnp.where(jnp.abs(gap) < width, rounded, jnp.maximum(a, b))
 

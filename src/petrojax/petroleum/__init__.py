@@ -8,13 +8,13 @@ from ._components import pseudo_components, recharacterize
 from ._curve import Curve
 from ._experiments import Expansion, Liberation, Saturation, Separation, simulate
 from ._fluid import Fluid
+from ._heavy_end import HeavyEnd
 from ._inspection import Quality
 from ._lumping import Lumping
 from ._plus import reservoir_fluid
 from ._qualities import QUALITIES
 from ._query import component_quality, distillation_curve, property_curve, quality
 from ._rules import Rule
-from ._tune import HeavyEnd, tune
 from ._vapor_pressure import vapor_pressure
 
 __all__ = [
@@ -42,6 +42,5 @@ __all__ = [
     "recharacterize",
     "reservoir_fluid",
     "simulate",
-    "tune",
     "vapor_pressure",
 ]

@@ -1,6 +1,7 @@
 """Fit the parameters of any differentiable model to measurements, and say how well that predicts."""
 
 from ._data import Data, Measured, Observed
+from ._fluid import tune_fluid
 from ._score import Score, predict, scores
 from ._tune import Fit, tune
 from ._uncertainty import Estimate, Uncertainty, prediction_intervals
@@ -17,4 +18,5 @@ __all__ = [
     "prediction_intervals",
     "scores",
     "tune",
+    "tune_fluid",
 ]

@@ -33,7 +33,7 @@ class Space(eqx.Module):
         names = matching(declared if free is None else free, declared)
         if not names:
             raise InputError("the model has no free parameter. Parameters are floating-point arrays.")
-        matching(bounds, declared)
+        bounds = {name: limits for key, limits in bounds.items() for name in matching([key], declared)}
         columns = []
         for name in names:
             value, (low, high) = np.ravel(declared[name].value), bounds.get(name, declared[name].bounds)

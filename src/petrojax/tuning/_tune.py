@@ -9,11 +9,11 @@ import optax
 
 from petrojax.errors import CalculationError, InputError
 
-from ._data import Data
+from ._data import Data, Measured
 from ._minimize import minimize
 from ._objective import Objective
 from ._score import Score, predict, scores
-from ._space import Space
+from ._space import Space, matching
 from ._uncertainty import LOOKALIKE, Estimate, Uncertainty, assess
 
 Stage = Literal["before", "fitted", "cross_validated"]
@@ -83,6 +83,7 @@ def tune(
     if not (0 <= prior < np.inf and max_steps >= 1 and all(cap is None or cap > 0 for cap in caps.values())):
         raise InputError("the prior must be 0 or more, and the steps and the rows per study above 0.")
     data = dataclasses.replace(data, targets={name: t for name, t in data.targets.items() if t.present.any()})
+    matching(caps.keys() if isinstance(rows_per_study, Mapping) else (), data.targets)
     if not data.targets:
         raise InputError("the data hold no measurement to tune to.")
     space = Space(model, free, bounds or {})
@@ -175,6 +176,12 @@ def _warnings(
         warnings.append(
             f"The starting model fails in {lost} of the measured rows, so the fit did not use them."
         )
+    for name, target in data.targets.items():
+        if isinstance(target, Measured) and (zeros := (target.values == 0).sum()):
+            warnings.append(f"{zeros} values of {name} are 0. They are fitted, but not scored.")
+    for name, score in scores(data, predictions["fitted"]).items():
+        if score.error > 5 or score.bias < -0.9:
+            warnings.append(f"The model stays far from the measured {name}. Check its unit and its sign.")
     if "cross_validated" in predictions:
         before = scores(data, predictions["before"])
         for name, score in scores(data, predictions["cross_validated"]).items():

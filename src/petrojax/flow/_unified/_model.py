@@ -7,17 +7,17 @@ import equinox as eqx
 import jax.numpy as jnp
 from jax import Array
 
-from petrojax.numerics import Real, Status, parameter, replace, smooth_max
+from petrojax.numerics import Real, Status, parameter, ramp, replace, smooth_max, smooth_step
 
 from .. import closures
 from .._conditions import Conditions
-from .._elementary import once
+from .._elementary import log, once
 from .._geometry import Geometry, flat, ring
 from .._model import Capability, PointModel, Solution
 from .._result import Regime
 from .._sections import mean_holdup, mean_wall_shear
 from . import _calibration
-from ._separated import solve_separated, with_waves
+from ._separated import as_film, solve_separated, with_waves
 from ._transitions import Barnea, Candidates
 from ._unit_cell import bubbly, solve_unit_cell
 
@@ -73,11 +73,15 @@ class Unified(PointModel):
         roughening = self.stratified_friction(c, flat(stratified.odds))
         layered = weights[Regime.STRATIFIED_SMOOTH] + weights[Regime.STRATIFIED_WAVY]
         dispersed = weights[Regime.BUBBLE] + weights[Regime.DISPERSED_BUBBLE]
+        # Uphill, a film that would hold more liquid than slugs is not carried: it churns, as a unit cell.
+        thick = log(candidates.annular_holdup / (1.2 * candidates.slug_holdup + 0.04))
+        churning = weights[Regime.ANNULAR] * ramp(c.sin, 0.0, 0.2) * smooth_step(thick, 2 * self.smoothing)
+        intermittent = weights[Regime.SLUG] + churning
         sections = {
             "stratified": with_waves(c, stratified.section, roughening)._replace(weight=layered),
-            "annular": annular.section._replace(weight=weights[Regime.ANNULAR], wrapped=1.0),
-            "slug": cell.slug._replace(weight=weights[Regime.SLUG]),
-            "pocket": cell.pocket._replace(weight=weights[Regime.SLUG]),
+            "annular": as_film(c, annular.section)._replace(weight=weights[Regime.ANNULAR] - churning),
+            "slug": cell.slug._replace(weight=intermittent),
+            "pocket": cell.pocket._replace(weight=intermittent),
             "bubbly": bubbly(c, c.usg / bubbles, bubbles)._replace(weight=dispersed),
         }
         converged = stratified.converged & annular.converged & cell.converged

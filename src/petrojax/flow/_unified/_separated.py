@@ -7,6 +7,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from petrojax.numerics import smooth_max
+
 from .._conditions import Conditions
 from .._elementary import log, once
 from .._friction import LayerFriction
@@ -59,6 +61,14 @@ def solve_separated(
         thickness=shape.thickness,
     )
     return Separated(section, odds, converged)
+
+
+def as_film(c: Conditions, film: Section) -> Section:
+    """A thin, fast film would seem to lubricate the gas. A wet wall drags no less than a dry one."""
+    dry = c.friction(c.rho_g, c.mu_g, c.usg) * c.diameter / 4
+    return film._replace(
+        body=film.body._replace(wall_shear=smooth_max(film.body.wall_shear, dry, dry / 5)), wrapped=1.0
+    )
 
 
 def with_waves(c: Conditions, layer: Section, roughening: Array) -> Section:

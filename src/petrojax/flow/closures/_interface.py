@@ -4,7 +4,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jax import Array
 
-from petrojax.numerics import Real, option, parameter, smooth_max
+from petrojax.numerics import Real, option, parameter, smooth_max, smooth_min
 
 from .._conditions import Conditions
 from .._elementary import log
@@ -63,7 +63,7 @@ class IshiiMishima(eqx.Module):
     Ishii and Mishima (1989), second-hand, from air and water in vertical pipes of 10 to 32 mm at 1 to
     4 atm; the constants agree with NeqSim. We = ρg usg² D / σ (Δρ/ρg)^⅓, and Re is the liquid's
     superficial Reynolds number. This project adds an upper limit, and a factor for the droplets that settle
-    out in a level pipe.
+    out in a level pipe. It also holds the D in We to 40 √(σ/Δρ g): waves do not grow with a large pipe.
     """
 
     factor: Real = parameter(1.0, (0.1, 5.0), "Multiplies the entrainment while it is small.")
@@ -71,7 +71,8 @@ class IshiiMishima(eqx.Module):
     limit: Real = parameter(0.9, (0.3, 0.99), "The largest share of the liquid that is entrained.")
 
     def __call__(self, c: Conditions) -> Array:
-        log_weber = log(c.rho_g * c.usg**2 * c.diameter / c.sigma) + log(c.rho_l / c.rho_g - 1) / 3
+        size = smooth_min(c.diameter, 40 * c.capillary_length, c.diameter / 4)
+        log_weber = log(c.rho_g * c.usg**2 * size / c.sigma) + log(c.rho_l / c.rho_g - 1) / 3
         reynolds = c.rho_l * c.usl * c.diameter / c.mu_l
         published = 7.25e-7 * jnp.exp(1.25 * log_weber) * jnp.sqrt(jnp.sqrt(reynolds))
         settling = 1 + (self.level_factor - 1) * c.cos**2
