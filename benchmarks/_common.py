@@ -15,7 +15,7 @@ def shared_data():
     """The folder of third-party measurements, which the project may not ship."""
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():
-        sys.exit(f"This benchmark needs the measurements in {folder}. See docs/benchmarks.md.")
+        sys.exit(f"This benchmark needs the measurements in {folder}. See docs/accuracy.md.")
     return folder
 
 

@@ -19,15 +19,17 @@ Outputs = TypeVar("Outputs")
 
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _SMALLEST_CHUNK = 256
-# XLA leaves the wider half of AVX-512 idle unless asked. Other processors ignore this.
-_COMPILER_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}
+_COMPILER_OPTIONS: dict[str, Any] = {
+    "xla_cpu_prefer_vector_width": 512,  # XLA leaves half of AVX-512 idle unless asked; others ignore it
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",  # each core already has a chunk of its own
+}
 
 
 def evaluate(
     fn: Callable[[Inputs], Outputs],
     inputs: Inputs,
     *,
-    chunk_rows: int = 16_384,
+    chunk_rows: int = 32_768,
     progress: Callable[[int], object] | None = None,
 ) -> Outputs:
     """Return `fn(inputs)`, computed in chunks along the leading axis on all cores.

@@ -56,6 +56,6 @@ DATA_RANGE = (
     ("diameter", 0.025, 0.2972),
     ("inclination", -90, 90),
     ("roughness", 0, 0.000596),
-    ("pressure", 1.013e+05, 2.883e+06),
+    ("pressure", 1.013e05, 2.883e06),
     ("core_diameter", 0, 0),
 )
